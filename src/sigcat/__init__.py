@@ -1,0 +1,34 @@
+"""Clustering of categorical data: whether there are clusters, how many, and what they are."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sigcat._choose_k import estimate_k
+    from sigcat._ksigcat import KSigCat, srs
+    from sigcat._mixture import CategoricalMixture
+    from sigcat._reading import read_table
+    from sigcat._significance import significance_test
+
+__version__ = "0.1.0"
+__all__ = ["CategoricalMixture", "KSigCat", "estimate_k", "read_table", "significance_test", "srs"]
+
+# Names load on first use, so that `sigcat --help` does not wait for numba and scikit-learn.
+_HOME = {
+    "CategoricalMixture": "_mixture",
+    "KSigCat": "_ksigcat",
+    "estimate_k": "_choose_k",
+    "read_table": "_reading",
+    "significance_test": "_significance",
+    "srs": "_ksigcat",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'sigcat' has no attribute {name!r}")
+    return getattr(import_module(f"sigcat.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
