@@ -1,0 +1,157 @@
+"""From bytes to lines of text."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from typing import IO
+
+from sigcat._reading.problems import MAX_LINE_LENGTH, InputError, Note, quoted
+from sigcat._reading.source import BLOCK
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN = "cp1252"
+# What spreadsheets save in, the commonest first; rarer code pages only give the detector ways to be wrong.
+_CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1254", "cp1253", "cp1255", "cp1256", "cp1257", "cp932"]
+_CODE_PAGES += ["gb18030", "cp949", "cp950", "cp874", "mac_roman", "cp850", "koi8_r", "cp866"]
+_NON_ASCII_CELL = re.compile(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[\x80-\xff][^,;\t\r\n]*")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+class Text:
+    """A decoded file whose lines can be read more than once."""
+
+    def __init__(self, stream: IO[bytes], encoding: str | None, notes: list[Note]) -> None:
+        self._stream = stream
+        self._mends_stray_bytes = False
+        self._encoding = _checked(encoding) if encoding else self._detect(notes)
+
+    def lines(self) -> Iterator[str]:
+        """The lines, each ending in one line feed whatever the file has."""
+        self._stream.seek(0)
+        errors = "surrogateescape" if self._mends_stray_bytes else "strict"
+        text = io.TextIOWrapper(self._stream, self._encoding, errors)
+        number = 0
+        try:
+            while line := text.readline(MAX_LINE_LENGTH + 1):
+                number += 1
+                if len(line) > MAX_LINE_LENGTH:
+                    raise InputError(
+                        f"Line {number} is longer than the limit of {MAX_LINE_LENGTH:,} characters."
+                    )
+                if "\0" in line:
+                    raise InputError(
+                        f"Line {number} holds a NUL character, so the file is binary, damaged or in "
+                        "another encoding. If it is text, name its encoding, as in --encoding utf-16-le."
+                    )
+                if self._mends_stray_bytes:
+                    line = _UNDECODED.sub(_as_western, line)
+                # Joined files carry byte-order marks in the middle, and DOS ends files with Ctrl-Z.
+                yield line.strip("\ufeff\x1a")
+        except UnicodeError as error:
+            raise InputError(
+                f"The file is not valid {self._encoding} text, or is cut short. Name its encoding with --encoding."
+            ) from error
+        finally:
+            if not self._stream.closed:
+                text.detach()
+
+    def _detect(self, notes: list[Note]) -> str:
+        self._stream.seek(0)
+        start = self._stream.read(4096)
+        if unicode := _wide_encoding(start):
+            return unicode
+        if b"\0" in start or self._decodes_as("utf-8"):
+            return "utf-8" if b"\0" not in start else "latin-1"
+        sample = self._non_ascii_cells()
+        as_utf8 = sample.decode("utf-8", "surrogateescape")
+        n_invalid = len(_UNDECODED.findall(as_utf8))
+        n_valid = sum(not character.isascii() for character in as_utf8) - n_invalid
+        if n_valid >= n_invalid or start.startswith(codecs.BOM_UTF8):
+            self._mends_stray_bytes = True
+            notes.append(Note(f"The file is UTF-8 but for some bytes, which were read as {_WESTERN}."))
+            return "utf-8"
+        encoding = next(filter(self._decodes_as, _likely_code_pages(sample)), "latin-1")
+        notes.append(
+            Note(
+                f"The file is not UTF-8 and was read as {encoding}. "
+                "If letters look wrong, name its encoding with --encoding."
+            )
+        )
+        return encoding
+
+    def _blocks(self) -> Iterator[bytes]:
+        self._stream.seek(0)
+        return iter(lambda: self._stream.read(BLOCK), b"")
+
+    def _decodes_as(self, encoding: str) -> bool:
+        try:
+            for _ in codecs.iterdecode(self._blocks(), encoding):
+                pass
+        except UnicodeError:
+            return False
+        return True
+
+    def _non_ascii_cells(self) -> bytes:
+        """The only part of the file that says anything about its code page."""
+        cells: dict[bytes, None] = {}
+        for block in self._blocks():
+            if not block.isascii():
+                cells.update(dict.fromkeys(_NON_ASCII_CELL.findall(block)))
+            if len(cells) > 1000:
+                break
+        return b"\n".join(list(cells)[:1000])
+
+
+def _checked(encoding: str) -> str:
+    try:
+        "a".encode(encoding)
+    except (LookupError, UnicodeError) as error:
+        raise InputError(
+            f"--encoding names {quoted(encoding)}, which is not a known text encoding."
+        ) from error
+    return encoding
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, the zero halves of separators and line ends give UTF-16 away.
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > max(len(start) // 20, 10 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _as_western(match: re.Match[str]) -> str:
+    byte = match[0].encode("utf-8", "surrogateescape")
+    return byte.decode(_WESTERN, "ignore") or byte.decode("latin-1")
+
+
+def _likely_code_pages(sample: bytes) -> list[str]:
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.3)
+    ranked = [
+        min(
+            match.could_be_from_charset,
+            key=lambda name: _CODE_PAGES.index(name) if name in _CODE_PAGES else 99,
+        )
+        for match in matches
+    ]
+    return [_WESTERN, *ranked] if _looks_western(sample) else [*ranked, _WESTERN]
+
+
+def _looks_western(sample: bytes) -> bool:
+    """Accents scattered among ASCII letters: on a few such words the detector's ranking is noise."""
+    text = sample.decode(_WESTERN, "replace")
+    other_script = re.search(r"[^\x00-\x7f]{4}", text) or sum(map(str.isascii, text)) < len(text) / 2
+    symbol_in_word = re.search("[A-Za-z][³¹¾¼£¥ˆ‡ƒ\ufffd]|[³¹¾¼£¥ˆ‡ƒ\ufffd][a-z]|[a-z]Ž|[ðþý].*[ðþý]", text)
+    return not other_script and not symbol_in_word

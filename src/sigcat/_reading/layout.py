@@ -1,0 +1,168 @@
+"""Finding the table in a grid: titles above it, its header, and rows and columns that hold nothing."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from sigcat._reading.grid import BLANK, Column, Grid
+from sigcat._reading.header import count_header_rows, evidence, joined_names
+from sigcat._reading.problems import InputError, Note, counted, listed, quoted
+
+_MOST_TITLE_ROWS = 50
+_TOTAL = re.compile(r"(grand )?totals?:?|sum|average|mean", re.IGNORECASE)
+
+
+def find_table(
+    grid: Grid, *, header_rows: int | None, find_titles: bool, is_text: bool, notes: list[Note]
+) -> list[Column]:
+    """The columns of the table, some perhaps with blank or repeated names."""
+    filled = grid.cells.any(axis=1)
+    # In a text file an empty line is nothing, but a line of separators may be someone who gave no answers.
+    emptied = grid.lines[~filled & (grid.lengths > 1)]
+    grid = grid if filled.all() else grid.rows(filled)
+    if not len(grid):
+        raise InputError("The file is empty.")
+    if find_titles:
+        grid = _without_titles(grid, is_text, notes)
+    if header_rows is None:
+        header_rows = count_header_rows(grid, notes)
+    header, body = grid.rows(slice(header_rows)), grid.rows(slice(header_rows, None))
+    body = _without_repeated_header(body, header, notes)
+    if not len(body):
+        raise InputError("The file has column names but no rows. If it has no names, give --header-rows 0.")
+    names = joined_names([header.text(row) for row in range(len(header))]) or [""] * grid.cells.shape[1]
+    if is_text:
+        names = _check_lengths(body, header, names, notes)
+    used = body.cells.any(axis=0)
+    columns = [body.column(position, name) for position, name in enumerate(names) if name or used[position]]
+    if len(columns) == 1 or not is_text:
+        emptied = _gaps(body, is_text)
+    if len(emptied := emptied[emptied > body.lines[0]]):
+        notes.append(Note(f"Skipped {counted(len(emptied), 'blank row')} (line {listed(emptied.tolist())})."))
+    _note_total(body, notes)
+    return columns
+
+
+def _gaps(body: Grid, is_text: bool) -> np.ndarray:
+    if is_text and any("\n" in word for word in body.words):
+        return body.lines[:0]
+    return np.setdiff1d(np.arange(body.lines[0], body.lines[-1]), body.lines)
+
+
+def _without_titles(grid: Grid, is_text: bool, notes: list[Note]) -> Grid:
+    top = grid.rows(slice(1000))
+    filled = (top.cells != BLANK).sum(axis=1)
+    width = int(np.percentile(filled, 90, method="higher"))
+    length = np.median(top.lengths)
+    n_titles = 0
+    for row in range(min(len(top) - 2, _MOST_TITLE_ROWS)):
+        is_short = is_text and top.lengths[row] < length
+        is_comment = is_short and top.text(row)[0].startswith(("#", "%", "**", "//"))
+        is_sparse = filled[row] < width and filled[row] <= max(2, width // 2 if is_short else 0)
+        if not (is_comment or is_sparse) or any(weight < 0 for weight in _answer_evidence(grid, row, filled)):
+            break
+        # Two cells may be a header with blank names, and so may one cell of two.
+        is_set_apart = top.lines[row + 1] > top.lines[row] + 1
+        if is_comment or is_set_apart or (is_short and filled[row] < width - 1):
+            n_titles = row + 1
+        elif filled[row] == 1 and (is_short or _is_full_header(grid, row + 1, filled[row + 1] >= width)):
+            n_titles = row + 1
+    if n_titles:
+        notes.append(
+            Note(
+                f"Skipped {counted(n_titles, 'title row')}: the table starts on line {grid.lines[n_titles]}. "
+                "If that is wrong, give the number of lines to skip with --skip-rows."
+            )
+        )
+    return grid.rows(slice(n_titles, None))
+
+
+def _answer_evidence(grid: Grid, row: int, filled: np.ndarray) -> list[float]:
+    # A title may carry a date or a number beside it, so only its first cell is judged.
+    return evidence(grid, row)[:1] if filled[row] > 1 else evidence(grid, row)
+
+
+def _is_full_header(grid: Grid, row: int, is_full: bool) -> bool:
+    return sum(evidence(grid, row)) > 0 or (is_full and np.count_nonzero(grid.cells[row]) > 2)
+
+
+def _without_repeated_header(body: Grid, header: Grid, notes: list[Note]) -> Grid:
+    if not len(header) or np.count_nonzero(header.cells[0]) < 2:
+        return body
+    repeats = np.zeros(len(body), bool)
+    for row in header.cells:
+        repeats |= (body.cells == row).all(axis=1)
+    if not repeats.any():
+        return body
+    others = body.rows(~repeats)
+    if ((others.cells == header.cells[0]) & (header.cells[0] != BLANK)).any():
+        return body  # The names are answers too, so these rows may be real.
+    notes.append(Note(f"Skipped the column names repeated on line {listed(body.lines[repeats].tolist())}."))
+    return others
+
+
+def _check_lengths(body: Grid, header: Grid, names: list[str], notes: list[Note]) -> list[str]:
+    """Refuse rows with too many cells and name those with too few. Returns the names, aligned with the cells."""
+    usual = int(np.bincount(body.lengths).argmax())
+    width = int(header.lengths.max()) if len(header) else usual
+    if len(header) and (body.lengths == width + 1).all() and body.cells[:, width].any():
+        if len(body) > 2 and len(np.unique(body.cells[:, 0])) == len(body):
+            notes.append(
+                Note("Every row has one cell more than the header: the first was read as a row name.")
+            )
+            return ["", *names[:width]]
+    too_long = np.flatnonzero(body.cells[:, width:].any(axis=1))
+    if len(too_long):
+        row = too_long[0]
+        others = f" (as do {len(too_long) - 1:,} more lines)" if len(too_long) > 1 else ""
+        raise InputError(
+            f"Line {body.lines[row]} has {body.lengths[row]} cells where {width} are expected{others}. "
+            "Put answers that contain the separator in quotes. If the separator or the start of the "
+            "table was misjudged, give --delimiter or --skip-rows."
+        )
+    needed = 1 + max(
+        position for position in range(width) if names[position] or body.cells[:, position].any()
+    )
+    # A blank surplus cell is harmless if every row has one, but on a few rows it may hide a shift.
+    for lines, what in [
+        (body.lines[body.lengths < needed], "too few cells; the last columns were read as missing"),
+        (body.lines[body.lengths > max(width, usual)], "extra blank cells at the end, which were ignored"),
+    ]:
+        if len(lines):
+            notes.append(Note(f"Check line {listed(lines.tolist())}: {what}."))
+    return names
+
+
+def _note_total(body: Grid, notes: list[Note]) -> None:
+    last = body.rows(slice(-1, None))
+    position = int(np.flatnonzero(last.cells[0])[0])
+    is_unique = np.count_nonzero(body.cells[:, position] == last.cells[0, position]) == 1
+    if is_unique and _TOTAL.fullmatch(last.text(0)[position]):
+        notes.append(
+            Note(f"Line {last.lines[0]} looks like a row of totals. It was kept; delete it if it is one.")
+        )
+
+
+def with_unique_names(columns: list[Column], notes: list[Note]) -> list[Column]:
+    """Blank names become `column_3`, and a repeated `Age` becomes `Age (2)`."""
+    names = [" ".join(column.name.split()) for column in columns]
+    taken = set(names)
+    copies: dict[str, int] = {}
+    renamed = []
+    for position, name in enumerate(names):
+        if name and name not in copies:
+            copies[name] = 1
+            continue
+        stem = candidate = name or f"column_{position + 1}"
+        while candidate in taken:
+            copies[stem] = copies.get(stem, 1) + 1
+            candidate = f"{stem} ({copies[stem]})"
+        taken.add(candidate)
+        names[position] = candidate
+        renamed.append(candidate)
+    if renamed and any(column.name for column in columns):
+        notes.append(
+            Note(f"Columns with blank or repeated names are called {listed([*map(quoted, renamed)])}.")
+        )
+    return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]

@@ -1,0 +1,122 @@
+"""Deciding which cells of a column are the same answer."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from sigcat._reading import numbers
+from sigcat._reading.grid import Column, distinct
+from sigcat._reading.problems import Note, listed, quoted
+
+Case = Literal["auto", "merge", "keep"]
+
+MISSING = frozenset({"", "?", "NA", "N/A", "n/a", "N/a", "#N/A", "NaN", "nan"})
+_SHORT_WORDS = {"no", "ok", "ja", "si", "sí", "sì", "da", "да"}
+# Up to two characters, genotypes (AaBb), ratings (Aaa) and short codes with a digit (Ba1).
+_CODE = re.compile(r"\S\S?|(?:(\w)\1){2,4}|(\w)\2\2|(?=.*\d)\S{3,4}")
+_STRAIGHT_QUOTES = str.maketrans("‘’“”", "''\"\"")
+
+
+def spelling_key(word: str, case: Case) -> str:
+    """What the spellings of one answer have in common."""
+    spaced = " ".join(word.split())
+    spaced = spaced if spaced.isascii() else spaced.translate(_STRAIGHT_QUOTES)
+    folded = spaced.casefold()
+    if case == "keep" or (case == "auto" and folded not in _SHORT_WORDS and _CODE.fullmatch(folded)):
+        return spaced
+    return folded
+
+
+def usual_decimal_mark(columns: list[Column], delimiter: str) -> str:
+    """The mark that the file's unambiguous numbers use; failing those, the one that goes with its delimiter."""
+    marks = [numbers.evident_mark(numbers.marked(column.words[:1000])) for column in columns]
+    if marks.count(",") == marks.count("."):
+        return "," if delimiter == ";" else "."
+    return max(",.", key=marks.count)
+
+
+def answers(
+    column: Column,
+    *,
+    missing: Collection[str],
+    case: Case,
+    decimal: str | None,
+    usual_mark: str,
+    notes: list[Note],
+) -> pd.Categorical:
+    """The column with one spelling for each answer, and NaN for the missing ones."""
+    words = _respell_numbers(column, decimal, usual_mark, notes)
+    words = [
+        "" if written in missing or word in missing else word
+        for written, word in zip(column.words, words, strict=True)
+    ]
+    renumbered, words = distinct(words)
+    counts = np.bincount(renumbered, np.bincount(column.codes, minlength=len(renumbered)))
+    words = _merge_spellings(column.name, words, counts, case, notes)
+    categories = sorted(set(words) - {""})
+    positions = pd.Index(categories, dtype=object).get_indexer(pd.Index(words, dtype=object))
+    return pd.Categorical.from_codes(positions[renumbered][column.codes], categories)
+
+
+def _respell_numbers(column: Column, decimal: str | None, usual_mark: str, notes: list[Note]) -> list[str]:
+    marked = numbers.marked(column.words)
+    if decimal is None and numbers.is_multiple_choice(marked):
+        return column.words
+    mark = decimal or numbers.evident_mark(marked)
+    if mark is None:
+        mark = "." if not any("," in word for word in marked) and _has_no_rival(column) else usual_mark
+        doubtful = [word for word in marked if numbers.respelled(word, ".") != numbers.respelled(word, ",")]
+        if doubtful and (usual_mark == "," or "," in doubtful[0]):
+            notes.append(
+                Note(
+                    f"In {quoted(column.name)}, {quoted(doubtful[0])} was read as "
+                    f"{numbers.respelled(doubtful[0], mark)}. If that is wrong, give the decimal mark "
+                    "with --decimal.",
+                    column.name,
+                )
+            )
+    other = "." if mark == "," else ","
+    spellings = {
+        word: numbers.respelled(word, mark) or numbers.respelled(word, other) or word for word in marked
+    }
+    return [spellings.get(word, word) for word in column.words]
+
+
+def _has_no_rival(column: Column) -> bool:
+    """With thousands points, 1.250 would stand among plain hundreds; alone it is taken as written."""
+    return not any(word.isdecimal() and len(word) == 3 for word in column.words)
+
+
+def _merge_spellings(
+    name: str, words: list[str], counts: np.ndarray, case: Case, notes: list[Note]
+) -> list[str]:
+    """Replace each word by the commonest spelling of its answer."""
+    loose_keys = [spelling_key(word, "merge") for word in words]
+    if len(set(loose_keys)) == len(words):
+        return words
+    alike: defaultdict[str, defaultdict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for position in sorted(range(len(words)), key=lambda position: (-counts[position], words[position])):
+        alike[loose_keys[position]][spelling_key(words[position], case)].append(words[position])
+    merged = [group for groups in alike.values() for group in groups.values() if len(group) > 1]
+    apart = [[group[0] for group in groups.values()] for groups in alike.values() if len(groups) > 1]
+    if merged:
+        text = (
+            f"In {quoted(name)}, merged {_examples(merged)}. To tell upper from lower case, give --case keep."
+        )
+        notes.append(Note(text, name))
+    if apart and case == "auto":
+        text = (
+            f"In {quoted(name)}, kept {_examples(apart)} apart, since case may matter in short codes. "
+            "To merge them, give --case merge."
+        )
+        notes.append(Note(text, name))
+    commonest = {word: group[0] for group in merged for word in group}
+    return [commonest.get(word, word) for word in words]
+
+
+def _examples(groups: list[list[str]]) -> str:
+    return listed([" / ".join(map(quoted, group[:4])) for group in groups], 4)
