@@ -1,0 +1,25 @@
+"""What the figures share: size, colours and labels."""
+
+import textwrap
+from collections.abc import Iterable
+
+from matplotlib.figure import Figure
+
+from sigcat._paper.summaries.runs import Runs
+from sigcat._text import for_plot, shorten
+
+WIDTH = 7.2  # inches: a two-column page
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+OURS, PUBLISHED, SAVED = "#0072B2", "#D55E00", "#009E73"
+
+
+def set_labels(names: Iterable[str]) -> list[str]:
+    return [for_plot(shorten(name, 22)) for name in names]
+
+
+def add_footnote(figure: Figure, runs: Runs, text: str = "") -> None:
+    """Put `text` under the figure, with the names of the sets that could not be run."""
+    if missing := runs.names("categorical", available=False):
+        text += f" Not available in this run: {', '.join(set_labels(missing))}."
+    if text:
+        figure.supxlabel(textwrap.fill(text.strip(), 140), fontsize=6.5, color="0.3")

@@ -1,0 +1,127 @@
+"""The two rules by which a claim is judged. Neither has a setting that depends on the claim."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+PRINTED_PRECISION = 0.0005
+MIN_SHARE = 0.05
+MIN_REPEATS = 10
+
+RULES = {
+    "Figure": (
+        "Reproduced if our mean equals the published one to the three decimals printed. Within noise if the "
+        "difference, less that rounding, lies in its 95% interval, which counts the noise of both means and takes "
+        "the paper's 50 runs to have had our spread. Otherwise not reproduced."
+    ),
+    "Statement": (
+        f"Reproduced if it is true of this run. Within noise if it is false of this run but true of at least "
+        f"{MIN_SHARE:.0%} of resamples. Otherwise not reproduced. A resample draws each method's runs on each set "
+        "with replacement, or one group of randomized tables for each set. Exact quantities have no resamples."
+    ),
+    "Not judged": (
+        "A claim is not judged if a method that it names was not run, if no more than half of the sets that it is "
+        f"about were run, if a random result has fewer than {MIN_REPEATS} runs or groups, or if the paper's own "
+        "figures do not bear it out on the sets that were run."
+    ),
+}
+
+
+class Verdict(StrEnum):
+    REPRODUCED = "reproduced"
+    WITHIN_NOISE = "reproduced within noise"
+    NOT_REPRODUCED = "not reproduced"
+    NOT_JUDGED = "cannot be judged"
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    verdict: Verdict
+    rule: str
+    published: str = ""
+    ours: str = ""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Like-shaped figures for `sets`: the paper's, ours, and ours in each resample."""
+
+    sets: list[str]
+    published: np.ndarray
+    ours: np.ndarray
+    resamples: np.ndarray
+    shortfall: str | None
+
+
+def shortfall(n_sets: int, n_claimed: int, n_repeats: float = np.inf) -> str | None:
+    """Why the evidence is too thin for a verdict, if it is."""
+    if n_sets == 0:
+        return "Not run."
+    if 2 * n_sets <= n_claimed:
+        return f"Only {n_sets} of the {n_claimed} sets."
+    if n_repeats < MIN_REPEATS:
+        return f"Too few runs or groups: {n_repeats:.0f}."
+    return None
+
+
+def judge_figure(difference: float, noise: float) -> Verdict:
+    """`noise` is half the 95% interval of the difference."""
+    if abs(difference) <= PRINTED_PRECISION:
+        return Verdict.REPRODUCED
+    return Verdict.WITHIN_NOISE if abs(difference) <= PRINTED_PRECISION + noise else Verdict.NOT_REPRODUCED
+
+
+def judge_statement(
+    text: str,
+    evidence: Evidence,
+    holds: Callable[[np.ndarray], bool | np.bool_],
+    describe: Callable[[np.ndarray], str],
+) -> Claim:
+    figures = [
+        describe(side) if evidence.sets and side.size else "" for side in (evidence.published, evidence.ours)
+    ]
+    if evidence.shortfall:
+        return Claim(text, Verdict.NOT_JUDGED, evidence.shortfall, *figures)
+    if evidence.published.size and not holds(evidence.published):
+        reason = (
+            f"False of the published figures too on these {len(evidence.sets)} sets: it needs the others."
+        )
+        return Claim(text, Verdict.NOT_JUDGED, reason, *figures)
+    rule = f"Statement, on {len(evidence.sets)} sets"
+    if not len(evidence.resamples):
+        verdict = Verdict.REPRODUCED if holds(evidence.ours) else Verdict.NOT_REPRODUCED
+        return Claim(text, verdict, f"{rule}: exact.", *figures)
+    share = np.mean([holds(resample) for resample in evidence.resamples])
+    if holds(evidence.ours):
+        verdict = Verdict.REPRODUCED
+    else:
+        verdict = Verdict.WITHIN_NOISE if share >= MIN_SHARE else Verdict.NOT_REPRODUCED
+    return Claim(text, verdict, f"{rule}: true of {share:.1%} of resamples.", *figures)
+
+
+def as_many_sets(text: str, evidence: Evidence, chosen: Callable[[np.ndarray], np.ndarray]) -> Claim:
+    """The claim that at least as many sets are `chosen` as by the paper's figures."""
+    return judge_statement(
+        text,
+        evidence,
+        lambda x: chosen(x).sum() >= chosen(evidence.published).sum(),
+        lambda x: _listed(evidence.sets, chosen(x)),
+    )
+
+
+def same_sets(text: str, evidence: Evidence, chosen: Callable[[np.ndarray], np.ndarray]) -> Claim:
+    """The claim that the same sets are `chosen` as by the paper's figures."""
+    return judge_statement(
+        text,
+        evidence,
+        lambda x: np.array_equal(chosen(x), chosen(evidence.published)),
+        lambda x: _listed(evidence.sets, chosen(x)),
+    )
+
+
+def _listed(sets: list[str], chosen: np.ndarray) -> str:
+    names = [name for name, is_chosen in zip(sets, chosen, strict=True) if is_chosen]
+    return f"{len(names)}: {', '.join(names)}" if names else "none"
