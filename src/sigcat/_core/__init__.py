@@ -1,0 +1,1 @@
+"""Compiled kernels. They know arrays only: no pandas, files or printing."""

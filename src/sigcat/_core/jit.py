@@ -1,0 +1,40 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_CORE_DIGEST = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()[:8]
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    # numba's cache misses an edit to a callee in another file. It names entries after the function,
+    # so a digest of the whole core in that name retires them all.
+    function.__qualname__ += f"_{_CORE_DIGEST}"
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+    except RuntimeError:  # Nowhere to write: compile in every process.
+        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a serial function that releases the GIL."""
+    return _compile(function)
+
+
+def bare_kernel(function: Function) -> Function:
+    """A kernel without numba's runtime: it cannot allocate, and pays for no reference counts."""
+    return _compile(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """A step of an inner loop, callable from kernels only."""
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)

@@ -1,0 +1,75 @@
+"""Eight clusters in one vector register.
+
+LLVM does not vectorize a loop over a handful of clusters whose number is known only at run time, so
+these intrinsics ask for the vector type outright. It lowers to whatever the processor has.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 8
+_CACHE_LINE = 64
+
+
+def lane_table(n_rows: int, n_clusters: int, dtype: type) -> np.ndarray:
+    """Zeros, with the clusters padded to whole vectors that do not straddle cache lines."""
+    width = -(-n_clusters // LANES) * LANES
+    spare = np.zeros(n_rows * width + LANES, dtype)
+    start = -spare.ctypes.data % _CACHE_LINE // spare.itemsize
+    return spare[start : start + n_rows * width].reshape(n_rows, width)
+
+
+class _Vector(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Vector({dtype})")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), LANES))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    table = signature.args[0]
+    view = context.make_array(table)(context, builder, arguments[0])
+    index = [context.cast(builder, arguments[i], signature.args[i], types.intp) for i in (1, 2)]
+    first = cgutils.get_item_pointer(context, builder, table, view, index)
+    return builder.bitcast(first, context.get_value_type(_Vector(table.dtype)).as_pointer())
+
+
+@intrinsic
+def _load(typing_context: Any, table: Any, row: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return _Vector(table.dtype)(table, row, first), generate
+
+
+@intrinsic
+def _store(typing_context: Any, table: Any, row: Any, first: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
+        return context.get_dummy_value()
+
+    return types.none(table, row, first, vector), generate
+
+
+@intrinsic
+def _add(typing_context: Any, left: Any, right: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return (builder.fadd if isinstance(left.dtype, types.Float) else builder.add)(*arguments)
+
+    return left(left, right), generate
+
+
+# numba supplies each intrinsic's first argument, which a type checker cannot know.
+load_lanes: Any = _load  # load_lanes(table, row, first) is table[row, first : first + LANES]
+store_lanes: Any = _store
+add_lanes: Any = _add

@@ -1,0 +1,42 @@
+"""SplitMix64, with its state in an array, so that every run owns its stream."""
+
+import numpy as np
+
+from sigcat._core.jit import bare_kernel, inlined
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND_MIX = np.uint64(0x94D049BB133111EB)
+
+
+def new_stream(seed: int) -> np.ndarray:
+    return np.array([seed], np.uint64)
+
+
+@inlined
+def scramble(bits: np.uint64) -> np.uint64:
+    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIX
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MIX
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def uniform(stream: np.ndarray) -> float:
+    stream[0] += _GOLDEN
+    return float(np.int64(scramble(stream[0]) >> np.uint64(11))) * 2.0**-53
+
+
+@inlined
+def below(stream: np.ndarray, bound: int) -> int:
+    """A uniform integer in [0, bound), for a bound under 2**32."""
+    # The unsigned type tells LLVM that an index made from this needs no check for wrapping around.
+    return np.int64(np.uint32(uniform(stream) * bound))  # type: ignore[return-value]
+
+
+@bare_kernel
+def shuffle_each(sequences: np.ndarray, stream: np.ndarray) -> None:
+    """Give each row of `sequences` a uniform random order of its own."""
+    for row in range(sequences.shape[0]):
+        for last in range(1, sequences.shape[1]):
+            other = below(stream, last + 1)
+            sequences[row, last], sequences[row, other] = sequences[row, other], sequences[row, last]

@@ -1,0 +1,111 @@
+"""Kernels on a table of codes that need no partition."""
+
+import numpy as np
+
+from sigcat._core.jit import bare_kernel, inlined, kernel
+from sigcat._core.lanes import LANES, add_lanes, load_lanes, store_lanes
+from sigcat._core.random import below, scramble
+
+UNSEEN = np.uint32(2**32 - 1)
+
+
+@bare_kernel
+def renumber(codes: np.ndarray, new_codes: np.ndarray, offsets: np.ndarray, n_values: np.ndarray) -> None:
+    """Number each column's codes by first appearance, in place. `new_codes` starts as all UNSEEN."""
+    for row in range(len(codes)):
+        for column in range(codes.shape[1]):
+            value = offsets[column] + codes[row, column]
+            if new_codes[value] == UNSEEN:
+                new_codes[value] = n_values[column]
+                n_values[column] += 1
+            codes[row, column] = new_codes[value]
+
+
+@bare_kernel
+def swap_once(codes: np.ndarray, n_values: np.ndarray, stream: np.ndarray) -> None:
+    """In each column that varies, exchange a random cell with a random cell of another value."""
+    for column in range(codes.shape[1]):
+        if n_values[column] > 1:
+            first = second = below(stream, len(codes))
+            while codes[first, column] == codes[second, column]:
+                second = below(stream, len(codes))
+            codes[first, column], codes[second, column] = codes[second, column], codes[first, column]
+
+
+@inlined
+def _same_row(codes: np.ndarray, first: int, second: int) -> bool:
+    differences = 0
+    for column in range(codes.shape[1]):
+        differences |= codes[first, column] ^ codes[second, column]
+    return differences == 0
+
+
+@kernel
+def group_duplicates(
+    codes: np.ndarray, multipliers: np.ndarray, keys_are_exact: bool, most_groups: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each distinct row's first position and copies, and each row's group; nothing if over `most_groups`."""
+    n_slots = 2
+    while n_slots < 2 * most_groups:
+        n_slots *= 2
+    mask = np.uint64(n_slots - 1)
+    slots = np.zeros(n_slots, np.uint32)  # a group's number plus one
+    keys = np.empty(most_groups, np.uint64)
+    firsts = np.empty(most_groups, np.uint32)
+    copies = np.empty(most_groups, np.uint32)
+    groups = np.empty(len(codes), np.uint32)
+    n_groups = 0
+    for row in range(len(codes)):
+        key = np.uint64(0)
+        for column in range(codes.shape[1]):
+            key += multipliers[column] * codes[row, column]
+        slot = scramble(key) & mask
+        while slots[slot]:
+            group = np.uint32(slots[slot] - 1)
+            if keys[group] == key and (keys_are_exact or _same_row(codes, row, firsts[group])):
+                break
+            slot = (slot + np.uint64(1)) & mask
+        else:
+            if n_groups == most_groups:
+                return firsts[:0], copies[:0], groups[:0]
+            group = np.uint32(n_groups)
+            n_groups += 1
+            slots[slot], keys[group], firsts[group], copies[group] = n_groups, key, row, 0
+        copies[group] += 1
+        groups[row] = group
+    return firsts[:n_groups], copies[:n_groups], groups
+
+
+@inlined
+def sum_terms(codes: np.ndarray, row: int, offsets: np.ndarray, terms: np.ndarray, sums: np.ndarray) -> None:
+    """Set sums[0] to the last line of `terms` plus the lines of the row's values."""
+    n_columns = codes.shape[1]
+    for first in range(0, terms.shape[1], LANES):
+        lanes = load_lanes(terms, offsets[n_columns], first)
+        for column in range(n_columns):
+            lanes = add_lanes(lanes, load_lanes(terms, offsets[column] + codes[row, column], first))
+        store_lanes(sums, 0, first, lanes)
+
+
+@kernel
+def score_rows(codes: np.ndarray, offsets: np.ndarray, terms: np.ndarray, scores: np.ndarray) -> None:
+    sums = np.empty((1, terms.shape[1]))
+    for row in range(len(codes)):
+        sum_terms(codes, row, offsets, terms, sums)
+        for cluster in range(scores.shape[1]):
+            scores[row, cluster] = sums[0, cluster]
+
+
+@kernel
+def label_rows(
+    codes: np.ndarray, offsets: np.ndarray, terms: np.ndarray, n_clusters: int, labels: np.ndarray
+) -> None:
+    """Give each row the first cluster with the highest score."""
+    sums = np.empty((1, terms.shape[1]))
+    for row in range(len(codes)):
+        sum_terms(codes, row, offsets, terms, sums)
+        best, highest = 0, sums[0, 0]
+        for cluster in range(1, n_clusters):
+            best = cluster if sums[0, cluster] > highest else best
+            highest = max(highest, sums[0, cluster])
+        labels[row] = best

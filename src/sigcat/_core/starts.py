@@ -1,0 +1,104 @@
+"""First partitions for a descent. Each kind reaches optima that the others seldom do."""
+
+import numpy as np
+
+from sigcat._core.jit import bare_kernel, inlined, kernel
+from sigcat._core.random import below, scramble, uniform
+from sigcat._core.sweep import descend
+from sigcat._core.tally import Tally, count_values, move, price_moves, srs_of_counts
+
+AT_RANDOM, AROUND_ROWS, BY_COLUMN = range(3)
+
+
+@inlined
+def _label_at_random(tally: Tally, stream: np.ndarray) -> None:
+    for row in range(len(tally.codes)):
+        tally.labels[row] = below(stream, len(tally.counts))
+
+
+@inlined
+def _label_around_rows(tally: Tally, distances: np.ndarray, stream: np.ndarray) -> None:
+    """As in k-means++: each centre is a row drawn by its squared distance from the earlier ones."""
+    n_rows, n_columns = tally.codes.shape
+    total = 0.0
+    for row in range(n_rows):
+        distances[row] = n_columns + 1
+        total += tally.weights[row] * float(distances[row]) ** 2
+    for cluster in range(len(tally.counts)):
+        ahead = uniform(stream) * total
+        for centre in range(n_rows):
+            ahead -= tally.weights[centre] * float(distances[centre]) ** 2
+            if ahead < 0:
+                break
+        total = 0.0
+        for row in range(n_rows):
+            distance = 0
+            for column in range(n_columns):
+                distance += tally.codes[row, column] != tally.codes[centre, column]
+            tally.labels[row] = cluster if distance < distances[row] else tally.labels[row]
+            distances[row] = min(distance, np.int64(distances[row]))
+            total += tally.weights[row] * float(distances[row]) ** 2
+
+
+@inlined
+def _label_by_column(tally: Tally, column: int) -> None:
+    for row in range(len(tally.codes)):
+        tally.labels[row] = tally.codes[row, column] % len(tally.counts)
+
+
+@bare_kernel
+def list_members(tally: Tally, cluster: int, rows: np.ndarray) -> int:
+    n_members = 0
+    for row in range(len(tally.codes)):
+        rows[n_members] = row
+        n_members += tally.labels[row] == cluster
+    return n_members
+
+
+@bare_kernel
+def split_cluster(tally: Tally, cluster: int, target: int, rows: np.ndarray, stream: np.ndarray) -> int:
+    """Move the members that have certain values of a random column. Lists the former members in `rows`."""
+    n_members, n_columns = list_members(tally, cluster, rows), tally.codes.shape[1]
+    if n_members < 2:
+        return n_members
+    column = below(stream, n_columns)
+    going = staying = rows[0]
+    for _ in range(4 * n_columns):
+        going, staying = rows[below(stream, n_members)], rows[below(stream, n_members)]
+        column = below(stream, n_columns)
+        if tally.codes[going, column] != tally.codes[staying, column]:
+            break
+    salt = scramble(stream[0])
+    for position in range(n_members):
+        code = tally.codes[rows[position], column]
+        by_lot = code != tally.codes[staying, column] and scramble(salt + code) & np.uint64(1) != 0
+        if code == tally.codes[going, column] or by_lot:
+            move(tally, rows[position], target)
+    return n_members
+
+
+@inlined
+def _largest_cluster(tally: Tally) -> int:
+    largest = 0
+    for cluster in range(len(tally.counts)):
+        largest = cluster if tally.counts[cluster, -1] > tally.counts[largest, -1] else largest
+    return largest
+
+
+@kernel
+def start_and_descend(tally: Tally, kind: int, column: int, most_passes: int, stream: np.ndarray) -> float:
+    """Descend from a fresh start, and return SRS. `column` matters only for a start BY_COLUMN."""
+    rows = np.empty(len(tally.codes), np.uint32)
+    if kind == AT_RANDOM:
+        _label_at_random(tally, stream)
+    elif kind == AROUND_ROWS:
+        _label_around_rows(tally, rows, stream)
+    else:
+        _label_by_column(tally, column)
+    count_values(tally)
+    price_moves(tally)
+    for cluster in range(len(tally.counts)):
+        if tally.counts[cluster, -1] == 0 and not tally.stop[0]:
+            split_cluster(tally, _largest_cluster(tally), cluster, rows, stream)
+    descend(tally, rows, most_passes)
+    return srs_of_counts(tally.counts)

@@ -1,0 +1,66 @@
+"""Descent by passes over the rows, each of which scores all clusters at once."""
+
+import numpy as np
+
+from sigcat._core.jit import bare_kernel
+from sigcat._core.tally import Tally, best_other_cluster, move, rounding_slack
+
+# A row is worth revisiting if its margin is under this many times the mean worth of a recent move.
+_NEAR = 4
+UNTIL_SETTLED = 2**62
+
+
+@bare_kernel
+def sweep_rows(tally: Tally, rows: np.ndarray, n_listed: int, keep_within: int) -> tuple[int, int, int]:
+    """One pass over the first `n_listed` of `rows`, or over all rows if that is negative.
+
+    Returns the number of moves, their mean worth, and the number of rows now listed: those that came
+    within `keep_within` of moving. SRS is concave in the number of copies moved, so a move that is
+    good for one copy of a row is better for all of them.
+    """
+    slack = rounding_slack(tally.codes.shape[1])
+    n_moves = n_kept = 0
+    total_worth = 0.0
+    for position in range(len(tally.codes) if n_listed < 0 else n_listed):
+        row = np.uint32(position) if n_listed < 0 else rows[position]
+        target, worth = best_other_cluster(tally, row)
+        rows[n_kept] = row
+        n_kept += worth > -keep_within
+        if worth > slack:
+            move(tally, row, target)
+            n_moves += 1
+            total_worth += worth
+        if tally.stop[0]:
+            return 0, 0, 0
+    return n_moves, int(total_worth / max(n_moves, 1)), n_kept
+
+
+@bare_kernel
+def settle_rows(tally: Tally, rows: np.ndarray, n_listed: int, most_passes: int) -> None:
+    for _ in range(most_passes):
+        if sweep_rows(tally, rows, n_listed, np.int64(2**62))[0] == 0:
+            break
+
+
+@bare_kernel
+def descend(tally: Tally, rows: np.ndarray, most_passes: int) -> None:
+    """Sweep until no single move lowers SRS, or for `most_passes` full passes. `rows` is scratch.
+
+    Late passes move only rows near a boundary, so those settle among themselves between full passes.
+    """
+    near = 0
+    for _ in range(most_passes):
+        n_moves, mean_worth, n_near = sweep_rows(tally, rows, np.int64(-1), near)
+        if n_moves == 0:
+            break
+        if 3 * n_near < len(tally.codes):
+            settle_rows(tally, rows, n_near, np.int64(8))
+        near = _NEAR * mean_worth
+
+
+@bare_kernel
+def price_best_moves(tally: Tally, worths: np.ndarray) -> None:
+    """What each row's best move is worth; positive just where a sweep would make it. Moves nothing."""
+    slack = rounding_slack(tally.codes.shape[1])
+    for row in range(len(tally.codes)):
+        worths[row] = best_other_cluster(tally, row)[1] - slack

@@ -1,0 +1,72 @@
+"""Searches for a partition of an encoded table, and the objectives of a given one."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from sigcat._core.monte_carlo import monte_carlo_search
+from sigcat._core.random import new_stream
+from sigcat._core.tally import (
+    TABULATED_COUNTS,
+    Tally,
+    count_values,
+    expected_entropy_of_counts,
+    new_tally,
+    srs_of_counts,
+)
+from sigcat._encoding import Table, encode_labels
+from sigcat._seeds import derive_seed
+from sigcat._threads import in_threads, stop_flag
+
+
+class Partition(NamedTuple):
+    labels: np.ndarray
+    value: float
+    counts: np.ndarray  # clusters × values, then a column of sizes
+
+
+def tally_for(table: Table, n_clusters: int, weights: np.ndarray | None = None) -> Tally:
+    if weights is None:
+        weights = np.ones(table.n_rows, np.uint32)
+    largest_count = min(int(weights.sum()), TABULATED_COUNTS)
+    return new_tally(table.codes, weights, table.offsets, n_clusters, largest_count, stop_flag())
+
+
+def partition_of(tally: Tally) -> Partition:
+    return Partition(tally.labels.view(np.int32), srs_of_counts(tally.counts), tally.counts)
+
+
+def lowest(partitions: Iterable[Partition]) -> Partition:
+    return min(partitions, key=lambda partition: partition.value)
+
+
+def counts_of(table: Table, labels: np.ndarray) -> np.ndarray:
+    codes, n_clusters = encode_labels(labels, table.n_rows)
+    tally = tally_for(table, n_clusters)._replace(labels=codes)
+    count_values(tally)
+    return tally.counts
+
+
+def srs_of(table: Table, labels: np.ndarray) -> float:
+    return srs_of_counts(counts_of(table, labels))
+
+
+def expected_entropy_of(table: Table, labels: np.ndarray) -> float:
+    return expected_entropy_of_counts(counts_of(table, labels))
+
+
+def paper_run(table: Table, k: int, seed: int, objective: str = "srs") -> Partition:
+    """One run of the paper's Algorithm 1, on "srs" or on expected entropy ("ee")."""
+    evaluate = {"srs": srs_of_counts, "ee": expected_entropy_of_counts}[objective]
+    weights = np.ones(table.n_rows, np.uint32)
+    tally = new_tally(table.codes, weights, table.offsets, int(k), table.n_rows, stop_flag())
+    monte_carlo_search(tally, objective == "ee", new_stream(seed))
+    return Partition(tally.labels.view(np.int32), evaluate(tally.counts), tally.counts)
+
+
+def median_paper_srs(table: Table, k: int, n_runs: int, seed: int, n_threads: int) -> float:
+    """The paper's observed statistic, the lower median of its runs: the 25th smallest of 50."""
+    seeds = (derive_seed(seed, "observed", k, run) for run in range(n_runs))
+    values = in_threads(lambda of_run: paper_run(table, k, of_run).value, seeds, n_threads)
+    return sorted(values)[(n_runs - 1) // 2]

@@ -1,0 +1,127 @@
+"""The default and the thorough search: race starts on a sample, improve the best, finish on all rows."""
+
+from functools import partial
+
+import numpy as np
+
+from sigcat._assignment import best_labels
+from sigcat._core.escape import escape
+from sigcat._core.random import new_stream
+from sigcat._core.starts import AROUND_ROWS, AT_RANDOM, BY_COLUMN, start_and_descend
+from sigcat._core.sweep import UNTIL_SETTLED, descend, price_best_moves
+from sigcat._core.tally import Tally, count_values, price_moves
+from sigcat._distinct import WeightedRows, working_sample
+from sigcat._encoding import Table
+from sigcat._search import Partition, lowest, partition_of, tally_for
+from sigcat._seeds import derive_seed
+from sigcat._threads import in_threads, interruptibly, over_row_blocks, stop_flag
+
+_KINDS_OF_START = (AROUND_ROWS, AT_RANDOM, AROUND_ROWS, BY_COLUMN)
+# Below this many cells times clusters, a start is over before another thread has woken.
+_WORTH_THREADS = 20_000
+_SHARE_NEAR_MOVING = 1 / 16
+_PASSES_BETWEEN_SCREENINGS = 16
+
+T = dict(draws=1.0, allowance=0.0, per=50, work=3e7, cap=2000)
+
+
+def sweep_search(
+    table: Table, rows: WeightedRows, k: int, n_init: int, seed: int, n_threads: int, thorough: bool = False
+) -> Partition:
+    """A local optimum of SRS, with a label for each row of `table`. `rows` is that table, collapsed."""
+    sample = working_sample(table, rows, k, seed)
+    if thorough:
+        best = _thorough_optimum(sample, k, n_init, seed, n_threads)
+    else:
+        best = local_optima(sample, k, n_init, seed, n_threads)[0]
+    if sample.groups is None:
+        best = _settle_all_rows(rows, best, n_threads)
+    return best._replace(labels=rows.expand(sample.expand(best.labels)))
+
+
+def local_optima(rows: WeightedRows, k: int, n_init: int, seed: int, n_threads: int) -> list[Partition]:
+    """One optimum for each start, the lowest first. That one is then improved, if that is easy."""
+    columns = np.random.default_rng(derive_seed(seed, "columns")).permutation(rows.table.n_columns)
+
+    def run(start: int) -> Partition:
+        turn, place = divmod(start, len(_KINDS_OF_START))
+        return _descent(rows, k, _KINDS_OF_START[place], columns[turn % len(columns)], derive_seed(seed, start))
+
+    n_threads = n_threads if rows.table.codes.size * k > _WORTH_THREADS else 1
+    optima = sorted(in_threads(run, range(n_init), n_threads), key=lambda optimum: optimum.value)
+    return [interruptibly(lambda: _escaped(rows, optima[0], k - 2, 2 * k, 0.0, seed)), *optima[1:]]
+
+
+def _descent(rows: WeightedRows, k: int, kind: int, column: int, seed: int) -> Partition:
+    tally = tally_for(rows.table, k, rows.weights)
+    start_and_descend(tally, kind, column, UNTIL_SETTLED, new_stream(seed))
+    return partition_of(tally)
+
+
+def _resumed(rows: WeightedRows, labels: np.ndarray, counts: np.ndarray) -> Tally:
+    tally = tally_for(rows.table, len(counts), rows.weights)
+    tally = tally._replace(labels=labels.view(np.uint32), counts=counts)
+    price_moves(tally)
+    return tally
+
+
+def _escaped(
+    rows: WeightedRows, start: Partition, patience: int, most_draws: int, allowance: float, seed: int
+) -> Partition:
+    tally = _resumed(rows, start.labels.copy(), start.counts.copy())
+    escape(tally, patience, most_draws, allowance, new_stream(derive_seed(seed, "escape")))
+    return partition_of(tally)
+
+
+def _thorough_optimum(rows: WeightedRows, k: int, n_init: int, seed: int, n_threads: int) -> Partition:
+    def split_on(column: int) -> Partition:
+        return _descent(rows, k, BY_COLUMN, column, derive_seed(seed, "column", column))
+
+    optima = local_optima(rows, k, 2 * n_init, seed, n_threads)
+    optima += in_threads(split_on, range(min(rows.table.n_columns, 10 * n_init)), n_threads)
+    optima.sort(key=lambda optimum: optimum.value)
+    patience = int(np.clip(T["work"] / rows.table.codes.size, 2 * k, min(T["cap"], T["per"] * k)))
+
+    def improve(rank: int) -> Partition:
+        return _escaped(rows, optima[rank], patience, 2, T["allowance"], derive_seed(seed, "rank", rank))
+
+    return lowest(in_threads(improve, range(2), n_threads))
+
+
+def _settle_all_rows(rows: WeightedRows, of_sample: Partition, n_threads: int) -> Partition:
+    """Threads screen all rows against fixed counts; one thread then settles the few that are near moving."""
+    table = rows.table
+    counts = of_sample.counts
+    # Half a row of every value, so that none rules a cluster out by missing from the sample.
+    terms = np.log(counts + 0.5).T
+    terms[-1] *= -table.n_columns
+    tally = tally_for(table, len(counts), rows.weights)._replace(labels=best_labels(table, terms, n_threads))
+    worths = np.empty(table.n_rows, np.float32)
+
+    def part(which: slice | np.ndarray) -> Tally:
+        return tally._replace(
+            codes=tally.codes[which],
+            weights=tally.weights[which],
+            labels=tally.labels[which],
+            affinities=tally.affinities.copy(),
+            stop=stop_flag(),
+        )
+
+    def count(block: slice) -> np.ndarray:
+        of_block = part(block)._replace(counts=np.empty_like(counts))
+        count_values(of_block)
+        return of_block.counts
+
+    def settle(near: np.ndarray) -> None:
+        of_near = part(near)
+        descend(of_near, np.empty(len(near), np.uint32), _PASSES_BETWEEN_SCREENINGS)
+        tally.labels[near] = of_near.labels
+
+    tally.counts[:] = sum(over_row_blocks(count, table.n_rows, n_threads))
+    price_moves(tally)
+    while True:
+        list(over_row_blocks(lambda block: price_best_moves(part(block), worths[block]), len(worths), n_threads))
+        if worths.max() <= 0:
+            return partition_of(tally)
+        threshold = np.quantile(worths[:: len(worths) // 4096 + 1], 1 - _SHARE_NEAR_MOVING)
+        interruptibly(partial(settle, np.flatnonzero(worths > min(threshold, 0))))

@@ -1,0 +1,86 @@
+"""Serial kernels on a thread pool, which Ctrl-C can stop."""
+
+import numbers
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from functools import cache
+from itertools import islice
+from typing import TypeVar
+
+import numpy as np
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_NEVER_SET = np.zeros(1, np.uint8)
+_ROWS_PER_BLOCK = 2**17
+_worker = threading.local()
+
+
+@cache
+def _usable_cores() -> int:
+    from joblib import cpu_count  # It honours affinity masks and container limits.
+
+    return cpu_count()
+
+
+def thread_count(n_jobs: int | None) -> int:
+    """None and -1 mean all cores, -2 all but one, and so on."""
+    if n_jobs is None:
+        return _usable_cores()
+    if not isinstance(n_jobs, numbers.Integral) or n_jobs == 0:
+        raise ValueError(f"n_jobs must be a non-zero integer or None, not {n_jobs!r}")
+    return int(n_jobs) if n_jobs > 0 else max(1, _usable_cores() + 1 + int(n_jobs))
+
+
+def stop_flag() -> np.ndarray:
+    """The flag that long kernels in this thread should poll."""
+    return getattr(_worker, "stop", _NEVER_SET)
+
+
+def check_stop() -> None:
+    """Leave a task whose result is no longer wanted."""
+    if stop_flag()[0]:
+        raise CancelledError
+
+
+def in_threads(
+    task: Callable[[Item], Result], items: Iterable[Item], n_threads: int
+) -> Generator[Result, None, None]:
+    """Yield the results in order. Closing the generator, or Ctrl-C, stops the running tasks.
+
+    Even a single thread is a worker, since Python cannot see a signal while a kernel runs. A call from
+    inside a task runs in that task's thread.
+    """
+    if stop_flag() is not _NEVER_SET:
+        for item in items:
+            check_stop()
+            yield task(item)
+        return
+    stop = np.zeros(1, np.uint8)
+    remaining = iter(items)
+    pending: deque[Future[Result]] = deque()
+    pool = ThreadPoolExecutor(n_threads, initializer=lambda: setattr(_worker, "stop", stop))
+    try:
+        pending.extend(pool.submit(task, item) for item in islice(remaining, 8 * n_threads))
+        while pending:
+            # Without a time-out, Windows does not deliver Ctrl-C.
+            if wait([pending[0]], timeout=0.2).done:
+                pending.extend(pool.submit(task, item) for item in islice(remaining, 1))
+                yield pending.popleft().result()
+    finally:
+        stop[0] = 1
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def interruptibly(task: Callable[[], Result]) -> Result:
+    [result] = in_threads(lambda _: task(), [None], 1)
+    return result
+
+
+def over_row_blocks(task: Callable[[slice], Result], n_rows: int, n_threads: int) -> Iterable[Result]:
+    """Run a task on each block of rows. Blocks do not depend on the threads, so neither do sums."""
+    blocks = [slice(start, start + _ROWS_PER_BLOCK) for start in range(0, n_rows, _ROWS_PER_BLOCK)]
+    return map(task, blocks) if len(blocks) == 1 else in_threads(task, blocks, n_threads)
