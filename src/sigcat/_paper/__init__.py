@@ -1,0 +1,1 @@
+"""The reproduction of the paper: its data, experiments, baselines and summaries."""

@@ -1,0 +1,19 @@
+"""The searches behind the paper's p-values, on a real table and on a synthetic one with no structure."""
+
+import pandas as pd
+
+from sigcat._encoding import Table
+from sigcat._nulls import permuted
+from sigcat._paper.data.dataset import Dataset
+from sigcat._paper.experiments.replicates import Chunk, Design, search_replicates
+from sigcat._seeds import derive_seed
+
+
+def pvalue_searches(dataset: Dataset, k: int, design: Design, chunk: Chunk, seed: int) -> pd.DataFrame:
+    seed = derive_seed(seed, "pvalues", dataset.name)
+    real = Table.from_codes(dataset.values)
+    tables = {"real": real, "synthetic": permuted(real, derive_seed(seed, "randperm"))}
+    return pd.concat(
+        search_replicates(table, range(k, k + 1), design, chunk, derive_seed(seed, name)).assign(table=name)
+        for name, table in tables.items()
+    )

@@ -1,0 +1,22 @@
+"""Compiling everything once, before jobs start side by side and each compile it for themselves."""
+
+import numpy as np
+
+from sigcat._paper.appendix_a import check_identity
+from sigcat._paper.data.dataset import Dataset
+from sigcat._paper.experiments.defaults import default_answers
+from sigcat._paper.experiments.performance import method_runs, small_table
+from sigcat._paper.experiments.pvalues import pvalue_searches
+from sigcat._paper.experiments.replicates import Chunk, Design
+from sigcat._paper.numerical import numerical_runs
+
+
+def compile_experiments(methods: list[str]) -> None:
+    table = small_table()
+    truth = np.arange(table.n_rows, dtype=np.uint8) % 2
+    dataset = Dataset("warm-up", table.codes, truth, fingerprint="", origin="")
+    method_runs(dataset, methods, 1, 0)
+    pvalue_searches(dataset, 2, Design(1, 1, 1), Chunk(), 0)
+    default_answers(dataset, 2, 0)
+    check_identity(table, 2, 0)
+    numerical_runs(table.codes.astype(float), truth, 1, 0)

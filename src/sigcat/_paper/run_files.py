@@ -1,0 +1,30 @@
+"""The files that hold runs: CSV under one line that gives the format's version."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from sigcat._files import atomic_path
+
+VERSION = 1
+TEXT_COLUMNS = dict.fromkeys(["dataset", "abbreviation", "fingerprint", "origin"], str)
+
+
+def write_runs(frame: pd.DataFrame, path: str | Path) -> None:
+    with atomic_path(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        file.write(f"# sigcat runs, version {VERSION}\n")
+        frame.to_csv(file, index=False, lineterminator="\n")
+
+
+def read_runs(path: str | Path) -> pd.DataFrame:
+    """The frame that was written, to the last bit of its floats."""
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        first_line = re.fullmatch(r"# sigcat runs, version (\d+)\n", file.readline())
+        if first_line is None:
+            raise ValueError(f"{path} is not a file of sigcat runs. Delete it and run the pipeline again.")
+        if int(first_line[1]) > VERSION:
+            raise ValueError(f"{path} was written by a newer sigcat. Update sigcat, or delete the file.")
+        return pd.read_csv(
+            file, dtype=TEXT_COLUMNS, keep_default_na=False, na_values=[""], float_precision="round_trip"
+        )

@@ -1,0 +1,114 @@
+# docs/pipeline.md describes the keys. `message` replaces the validator's wording for the rule beside it.
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required:
+  [version, seed, source, mirror, results, only, methods, chunks, performance, pvalues, cluster_number, defaults,
+  numerical, datasets]
+properties:
+  version: {const: 1}
+  seed: {type: integer, minimum: 0}
+  source: {enum: [bundled, uci]}
+  mirror: {type: [string, "null"]}
+  results: {$ref: "#/$defs/text"}
+  only: {type: array, items: {type: string}}
+  methods: {type: array, items: {type: string}, minItems: 1, uniqueItems: true}
+  chunks: {$ref: "#/$defs/count"}
+  performance: {$ref: "#/$defs/runs"}
+  numerical: {$ref: "#/$defs/runs"}
+  pvalues:
+    type: object
+    additionalProperties: false
+    required: [observed_runs, groups, tables]
+    properties:
+      observed_runs: {$ref: "#/$defs/count"}
+      groups: {$ref: "#/$defs/count"}
+      tables: {$ref: "#/$defs/count"}
+  cluster_number:
+    type: object
+    additionalProperties: false
+    required: [observed_runs, groups, tables, k_max]
+    properties:
+      observed_runs: {$ref: "#/$defs/count"}
+      groups: {$ref: "#/$defs/count"}
+      tables: {type: integer, minimum: 2}
+      k_max: {$ref: "#/$defs/k_max"}
+  defaults:
+    type: object
+    additionalProperties: false
+    required: [resamples]
+    properties:
+      resamples: {type: integer, minimum: 2}
+  datasets:
+    type: object
+    minProperties: 1
+    propertyNames:
+      type: string
+      pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"
+      message: "{value!r} cannot name a data set: use text made of letters, digits, '-', '_' and '.'"
+    additionalProperties: {$ref: "#/$defs/dataset"}
+
+$defs:
+  text: {type: string, minLength: 1}
+  count: {type: integer, minimum: 1}
+  k_max: {type: integer, minimum: 5, message: "{default} (BKPlot needs K up to 5 at least)"}
+  column: {type: [integer, string], minimum: 1, message: "{value!r} is not a column's name, or its number from 1"}
+  columns: {type: array, items: {$ref: "#/$defs/column"}}
+  url: {type: string, pattern: "^https?://", message: "{value!r} is not an http(s) address"}
+  sha256: {type: string, pattern: "^[0-9a-f]{64}$", message: "{value!r} is not 64 hex digits"}
+  runs:
+    type: object
+    additionalProperties: false
+    required: [runs]
+    properties:
+      runs: {$ref: "#/$defs/count"}
+  dataset:
+    type: object
+    additionalProperties: false
+    allOf:
+      - oneOf:
+          - required: [path]
+          - required: [url]
+          - anyOf: [{required: [uci_id]}, {required: [originals]}]
+        message: give exactly one of path, url and uci_id
+      - if: {required: [kind], properties: {kind: {const: numerical}}}
+        then: {required: [label]}
+    properties:
+      kind: {enum: [categorical, numerical]}
+      abbreviation: {$ref: "#/$defs/text"}
+      k_max: {$ref: "#/$defs/k_max"}
+      chunks: {$ref: "#/$defs/count"}
+      path: {$ref: "#/$defs/text"}
+      url: {$ref: "#/$defs/url"}
+      sha256: {$ref: "#/$defs/sha256"}
+      uci_id: {$ref: "#/$defs/count"}
+      originals:
+        type: array
+        minItems: 1
+        items:
+          type: object
+          additionalProperties: false
+          required: [file, sha256, urls]
+          properties:
+            file: {type: string, pattern: "^\\w[^/\\\\]*$", message: "{value!r} is not a plain file name"}
+            sha256: {$ref: "#/$defs/sha256"}
+            urls: {type: array, minItems: 1, items: {$ref: "#/$defs/url"}}
+      header_rows: {type: integer, minimum: 0}
+      delimiter: {$ref: "#/$defs/text"}
+      encoding: {$ref: "#/$defs/text"}
+      sheet: {type: [string, integer]}
+      skip_rows: {type: integer, minimum: 0}
+      decimal: {enum: [".", ","]}
+      missing: {type: array, items: {type: [string, integer]}}
+      case: {enum: [auto, merge, keep]}
+      names: {type: array, items: {type: string}, uniqueItems: true}
+      rows: {$ref: "#/$defs/count"}
+      label: {$ref: "#/$defs/column"}
+      drop: {$ref: "#/$defs/columns"}
+      letters: {$ref: "#/$defs/columns"}
+      bins:
+        type: object
+        propertyNames: {$ref: "#/$defs/column"}
+        additionalProperties: {type: number, exclusiveMinimum: 0}
+      round: {type: integer, minimum: 0}
+      fingerprint: {type: string, pattern: "^[0-9a-f]{16}$", message: "{value!r} is not 16 hex digits in quotes"}

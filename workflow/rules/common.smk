@@ -1,0 +1,45 @@
+import re
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+from sigcat._paper import summaries
+from sigcat._paper.config import ConfigError, check_config, restore_numbers
+from sigcat._paper.plan import Plan, code_of
+
+try:
+    restore_numbers(config)
+    check_config(config, Path(workflow.basedir))
+    plan = Plan(config)
+except ConfigError as error:
+    raise WorkflowError(str(error)) from None
+
+RESULTS = plan.results
+ENVIRONMENT = str(Path(workflow.basedir) / "environment.yml")
+COLLECTED = ("datasets", "performance", "pvalues", "curves", "gaps", "defaults", "numerical", "identity")
+
+
+wildcard_constraints:
+    dataset="|".join(map(re.escape, plan.available)),
+    chunk=r"\d+",
+    chunks=r"\d+",
+
+
+onstart:
+    if plan.left_out_notice:
+        logger.warning(plan.left_out_notice)
+
+
+onsuccess:
+    if plan.left_out_notice:
+        logger.warning(plan.left_out_notice)
+
+
+def memory_mb(wildcards, input, attempt):
+    """Python with numba needs half a gigabyte; the rest grows with the table."""
+    return int((1000 + 200 * input.size_mb) * attempt)
+
+
+def minutes(base):
+    """The paper's search is superlinear in the table's size. `base` is ample for the paper's largest sets."""
+    return lambda wildcards, input, attempt: int(base * max(1, input.size_mb) ** 1.5 * attempt)

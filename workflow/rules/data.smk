@@ -1,0 +1,23 @@
+rule dataset:
+    """Download or read one set, apply its recipe, and check its fingerprint."""
+    input:
+        file=lambda wildcards: plan.local_file(wildcards.dataset),
+    output:
+        f"{RESULTS}/data/{{dataset}}.npz",
+    log:
+        f"{RESULTS}/logs/dataset/{{dataset}}.log",
+    # A cluster's compute nodes often cannot reach the internet.
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes(10),
+    params:
+        recipe=lambda wildcards: plan.recipe(wildcards.dataset),
+        source=lambda wildcards: plan.source(wildcards.dataset),
+        digest=lambda wildcards: plan.local_digest(wildcards.dataset),
+        code=lambda wildcards: plan.preparing_code(wildcards.dataset),
+    script:
+        "../scripts/dataset.py"

@@ -1,0 +1,141 @@
+rule compiled_kernels:
+    """Fill numba's cache. Other jobs wait for this one, but its being rerun does not rerun them."""
+    output:
+        # Were it removed at the start, an interruption here would make every search look out of date.
+        update(touch(f"{RESULTS}/runs/.compiled")),
+    log:
+        f"{RESULTS}/logs/compiled_kernels.log",
+    priority: 4
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        methods=config["methods"],
+        code=code_of("experiments.warm_up", *plan.method_modules),
+    script:
+        "../scripts/compiled_kernels.py"
+
+
+rule method_runs:
+    """Every method's scores and times on one set, and the identity of Appendix A."""
+    input:
+        dataset=rules.dataset.output[0],
+        compiled=ancient(rules.compiled_kernels.output[0]),
+    output:
+        performance=f"{RESULTS}/runs/{{dataset}}/performance.csv",
+        identity=f"{RESULTS}/runs/{{dataset}}/identity.csv",
+    log:
+        f"{RESULTS}/logs/method_runs/{{dataset}}.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes(30),
+    params:
+        seed=config["seed"],
+        methods=config["methods"],
+        runs=config["performance"]["runs"],
+        code=code_of("experiments.performance", "appendix_a", "run_files", *plan.method_modules),
+    script:
+        "../scripts/method_runs.py"
+
+
+rule default_answers:
+    """The library's own p-value and estimate of K for one set."""
+    input:
+        dataset=rules.dataset.output[0],
+        compiled=ancient(rules.compiled_kernels.output[0]),
+    output:
+        f"{RESULTS}/runs/{{dataset}}/defaults.csv",
+    log:
+        f"{RESULTS}/logs/default_answers/{{dataset}}.log",
+    priority: 3
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes(30),
+    params:
+        seed=config["seed"],
+        resamples=config["defaults"]["resamples"],
+        code=code_of("experiments.defaults", "run_files"),
+    script:
+        "../scripts/default_answers.py"
+
+
+rule pvalue_searches:
+    """One chunk of a set's p-value searches. A set with no label is searched at the library's estimate of K."""
+    input:
+        dataset=rules.dataset.output[0],
+        compiled=ancient(rules.compiled_kernels.output[0]),
+        estimate=lambda wildcards: plan.estimate_file(wildcards.dataset),
+    output:
+        f"{RESULTS}/runs/{{dataset}}/pvalues.{{chunk}}-of-{{chunks}}.csv",
+    log:
+        f"{RESULTS}/logs/pvalue_searches/{{dataset}}.{{chunk}}-of-{{chunks}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes(30),
+    params:
+        seed=config["seed"],
+        design=plan.design("pvalues"),
+        code=code_of("experiments.pvalues", "run_files"),
+    script:
+        "../scripts/pvalue_searches.py"
+
+
+rule curve_searches:
+    """One chunk of the searches at every K, for Gap*, BIC and BKPlot."""
+    input:
+        dataset=rules.dataset.output[0],
+        compiled=ancient(rules.compiled_kernels.output[0]),
+    output:
+        f"{RESULTS}/runs/{{dataset}}/cluster_number.{{chunk}}-of-{{chunks}}.csv",
+    log:
+        f"{RESULTS}/logs/curve_searches/{{dataset}}.{{chunk}}-of-{{chunks}}.log",
+    priority: 1
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes(30),
+    params:
+        seed=config["seed"],
+        design=plan.design("cluster_number"),
+        k_max=lambda wildcards: plan.k_max(wildcards.dataset),
+        code=code_of("experiments.cluster_number", "run_files"),
+    script:
+        "../scripts/curve_searches.py"
+
+
+rule numerical_runs:
+    """Appendix D on one numerical set."""
+    input:
+        dataset=rules.dataset.output[0],
+        compiled=ancient(rules.compiled_kernels.output[0]),
+    output:
+        f"{RESULTS}/runs/{{dataset}}/numerical.csv",
+    log:
+        f"{RESULTS}/logs/numerical_runs/{{dataset}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes(15),
+    params:
+        seed=config["seed"],
+        runs=config["numerical"]["runs"],
+        code=code_of("numerical", "run_files"),
+    script:
+        "../scripts/numerical_runs.py"

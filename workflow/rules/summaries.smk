@@ -1,0 +1,99 @@
+rule collected_runs:
+    """All sets' runs as tidy tables, with p-values and the criteria for K worked out from the searches."""
+    input:
+        datasets=[plan.dataset_file(name) for name in plan.available],
+        runs=plan.all_run_files(),
+    output:
+        expand(f"{RESULTS}/collected/{{name}}.csv", name=COLLECTED),
+        f"{RESULTS}/collected/provenance.json",
+    log:
+        f"{RESULTS}/logs/collected_runs.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        config=plan.config_in_use,
+        code=code_of("collect", "stored"),
+    script:
+        "../scripts/collected_runs.py"
+
+
+rule tables:
+    """Every table as CSV, Markdown and LaTeX."""
+    input:
+        runs=rules.collected_runs.output,
+    output:
+        [
+            report(f"{RESULTS}/tables/{name}.{suffix}", category="Tables")
+            for name in summaries.TABLES
+            for suffix in summaries.TABLE_FORMATS
+        ],
+    log:
+        f"{RESULTS}/logs/tables.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code_of(
+            "stored",
+            "summaries",
+            without=["summaries.figures", "summaries.report"],
+            data=["summaries/*.toml"],
+        ),
+    script:
+        "../scripts/tables.py"
+
+
+rule figures:
+    """Every figure as PNG and PDF."""
+    input:
+        runs=rules.collected_runs.output,
+    output:
+        [
+            report(f"{RESULTS}/figures/{name}.{suffix}", category="Figures")
+            for name in summaries.FIGURES
+            for suffix in summaries.FIGURE_FORMATS
+        ],
+    log:
+        f"{RESULTS}/logs/figures.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        code=code_of(
+            "stored",
+            "summaries",
+            without=["summaries.tables", "summaries.report"],
+            data=["summaries/*.toml"],
+        ),
+    script:
+        "../scripts/figures.py"
+
+
+rule report_page:
+    """The self-contained page that says which of the paper's claims reproduce."""
+    input:
+        runs=rules.collected_runs.output,
+    output:
+        report(f"{RESULTS}/report.html", category="Findings"),
+    log:
+        f"{RESULTS}/logs/report_page.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        code=code_of("stored", "summaries", data=["summaries/*.toml", "summaries/*.j2"]),
+    script:
+        "../scripts/report_page.py"

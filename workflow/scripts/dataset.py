@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from sigcat._paper.data.sources import obtain
+from sigcat._paper.job_log import logged
+
+with logged(snakemake.log[0]):
+    # The mirror is no parameter: it cannot change a table, so choosing another should rerun nothing.
+    params, mirror = snakemake.params, snakemake.config["mirror"]
+    cache = Path(snakemake.config["results"]).expanduser() / "downloads"
+    dataset = obtain(snakemake.wildcards.dataset, params.recipe, params.source, mirror, cache)
+    print(f"From {dataset.origin}: shape {dataset.values.shape}, fingerprint {dataset.fingerprint}")
+    dataset.save(snakemake.output[0])

@@ -1,0 +1,8 @@
+from sigcat._paper.data.dataset import Dataset
+from sigcat._paper.experiments.defaults import default_answers
+from sigcat._paper.job_log import logged
+from sigcat._paper.run_files import write_runs
+
+with logged(snakemake.log[0]):
+    dataset, params = Dataset.load(snakemake.input.dataset), snakemake.params
+    write_runs(default_answers(dataset, params.resamples, params.seed), snakemake.output[0])

@@ -1,0 +1,11 @@
+from pathlib import Path
+
+from sigcat._paper.job_log import logged
+from sigcat._paper.stored import load_runs
+from sigcat._paper.summaries import TABLES, write_table
+
+with logged(snakemake.log[0]):
+    folder = Path(snakemake.output[0]).parent
+    runs = load_runs(folder.parent)
+    for name in TABLES:
+        write_table(name, runs, folder)
