@@ -17,9 +17,9 @@ from sigcat._paper.summaries.verdicts import (
     Evidence,
     Verdict,
     as_many_sets,
-    same_sets,
     judge_figure,
     judge_statement,
+    same_sets,
     shortfall,
 )
 

@@ -1,0 +1,75 @@
+import pytest
+from matplotlib.text import Text
+
+from sigcat._paper.summaries import FIGURES, figures, inference_plots, published, write_figure, write_report
+
+ODD = r"$\x$<img src=x>"
+
+
+def texts_in(name, runs):
+    with figures.drawn(name, runs) as figure:
+        return " ".join(text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.fixture(scope="module")
+def runs(make_runs):
+    return make_runs(
+        sets=["zoo", ODD, "lenses"], unlabelled=["survey"], unavailable=["soybean-small"], numerical=["iris"]
+    )
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_figures_show_users_sets_and_name_the_missing_ones(runs, name):
+    text = texts_in(name, runs)
+    assert "soybean-small" in text
+    assert (ODD.replace("$", r"\$") in text) == (name != "critical_difference")
+    assert ("survey" in text) == name.startswith(("pvalues", "cluster_number"))
+
+
+def test_a_figure_is_written_in_both_formats_and_the_same_each_time(runs, tmp_path):
+    for folder in ("first", "second"):
+        write_figure("pvalues_real", runs, tmp_path / folder)
+    for suffix, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF")):
+        first, second = (
+            (tmp_path / folder / f"pvalues_real.{suffix}").read_bytes() for folder in ("first", "second")
+        )
+        assert first.startswith(magic) and first == second
+
+
+def test_curves_are_those_of_appendix_c_and_the_users(make_runs):
+    runs = make_runs(methods=[], unlabelled=["survey"], repeats=1)
+    assert inference_plots.curve_sets(runs) == [*published.APPENDIX_C_SETS, "survey"]
+
+
+@pytest.mark.parametrize(
+    "protocol",
+    [
+        {"sets": [], "numerical": ["iris"]},
+        {"sets": ["mine"], "methods": ["dv"], "numerical": [], "repeats": 1},
+    ],
+)
+def test_a_tiny_protocol_gives_a_report_that_says_what_it_cannot_judge(make_runs, tmp_path, protocol):
+    write_report(make_runs(**protocol), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert page.count('class="verdict not_judged"') > 25
+    assert 'class="verdict not_reproduced"' not in page
+    assert "Needs three ranked methods" in page
+
+
+def test_the_report_opens_offline_in_a_browser(runs, tmp_path, open_page):
+    runs.provenance["config"]["path"] = "</pre><script>alert(1)</script>"
+    write_report(runs, tmp_path / "report.html")
+    page = open_page(tmp_path / "report.html")
+
+    sections = page.eval_on_selector_all("section", "all => all.map(section => section.id)")
+    assert (sections[0], sections[-1]) == ("claims", "provenance")
+    assert page.locator("tr.claim").count() == page.locator("tr.claim .verdict").count() > 25
+    widths = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth)")
+    assert len(widths) == len(FIGURES) and min(widths) > 1000
+    assert ODD in page.inner_text("#quality")
+    assert "soybean-small" in page.inner_text(".notice")
+    assert "Friedman test" in page.inner_text("#ranks")
+    for fact in ("31", "<script>", "numba", "cores: 2", "print-of-zoo"):
+        assert fact in page.inner_text("#provenance")
+    page.set_viewport_size({"width": 400, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400
