@@ -112,12 +112,13 @@ def _continues_header(grid: Grid, row: int) -> bool:
 
 
 def joined_names(rows: list[list[str]]) -> list[str]:
-    """One name a column. A blank above a label continues the question to its left."""
+    """One name a column, as `question [label]`. A blank above a label continues the question to its left."""
     rows = [row for row in rows if not any(word.startswith(_QUALTRICS_MARK) for word in row)] or rows
     names, question = [], ""
     for top, *lower in zip(*rows, strict=True):
         labels = [label for label in lower if label and label not in _SURVEYMONKEY_FILLERS]
         question = top or (question if labels else "")
         parts = {part.replace(" ", "").casefold(): part for part in reversed([question, *labels]) if part}
-        names.append(": ".join(reversed(parts.values())))
+        first, *rest = [*reversed(parts.values())] or [""]
+        names.append(f"{first} [{', '.join(rest)}]" if rest else first)
     return names

@@ -1,0 +1,109 @@
+"""Which cells are the same answer."""
+
+import pytest
+
+
+@pytest.fixture
+def column(read):
+    def read_column(cells, delimiter="\t", **options):
+        lines = [f"row{delimiter}answer", *(f"r{n}{delimiter}{cell}" for n, cell in enumerate(cells))]
+        result = read("\n".join(lines), header_rows=1, **options)
+        return [row[1] for row in result.rows], result.notes
+
+    return read_column
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["", "?", "NA", "N/A", "None", "null"], [None, None, None, None, "None", "null"]),
+        (["3", "3.0", "3.00", "", "-0.0", "30"], ["3", "3", "3", None, "0", "30"]),
+        (["007", "7", "07", "0"], ["007", "7", "07", "0"]),
+        (["1,5", "2,50", "3", "1.234,5"], ["1.5", "2.5", "3", "1234.5"]),
+        (["1,234.5", "1,000", "12"], ["1234.5", "1000", "12"]),
+        (["1,2", "1,2,5", "2", "1,20"], ["1,2", "1,2,5", "2", "1,20"]),
+        (["12345678901234567890", "12345678901234567891"], ["12345678901234567890", "12345678901234567891"]),
+        (["1E5", "2e3"], ["1E5", "2e3"]),
+        (["cafe\u0301", "caf\u00e9"], ["café", "café"]),
+        (["don’t  know", "don't know", "don't know"], ["don't know"] * 3),
+    ],
+    ids=[
+        "missing",
+        "3.0",
+        "leading zeros",
+        "decimal commas",
+        "thousands",
+        "ticked boxes",
+        "long",
+        "codes",
+        "accents",
+        "typography",
+    ],
+)
+def test_each_answer_has_one_spelling(column, cells, expected):
+    assert column(cells)[0] == expected
+
+
+def test_words_that_differ_in_case_are_merged_and_reported(column):
+    answers, notes = column(["Yes", "yes", "Yes", "NO", "No", "No"])
+    assert answers == ["Yes"] * 3 + ["No"] * 3
+    assert "merged 'No' / 'NO', 'Yes' / 'yes'" in notes
+
+
+def test_short_codes_are_kept_apart_and_reported(column):
+    answers, notes = column(["AA", "Aa", "aa", "AaBb", "AABB"])
+    assert answers == ["AA", "Aa", "aa", "AaBb", "AABB"]
+    assert "kept 'AA' / 'Aa' / 'aa'" in notes
+    assert "case='merge'" in notes
+
+
+def test_case_can_be_merged_or_kept_throughout(column):
+    assert column(["AA", "Aa", "AA"], case="merge")[0] == ["AA"] * 3
+    assert column(["Yes", "yes"], case="keep") == (["Yes", "yes"], "")
+
+
+def test_more_answers_can_mean_missing(column):
+    assert column(["-99", "-99.0", "Refused", "1"], missing=["-99", "Refused"])[0] == [None, None, None, "1"]
+
+
+def test_an_ambiguous_number_is_reported_and_decimal_settles_it(column):
+    answers, notes = column(["1,250", "2,500"], ";")
+    assert answers == ["1.25", "2.5"]
+    assert "'1,250' was read as 1.25" in notes
+    assert column(["1,250", "2,500"], ";", decimal=".") == (["1250", "2500"], "")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "words"),
+    [
+        ("cp1252", ["très satisfait", "déçu", "größer"]),
+        ("cp1250", ["bardzo zadowolony", "często", "średnio", "właściciel mieszkania", "mężczyzna"]),
+        ("cp1251", ["полностью согласен", "не знаю", "скорее нет", "женщина", "мужчина"]),
+        ("cp932", ["とても満足している", "わからない", "どちらでもない", "女性", "男性"]),
+    ],
+)
+def test_a_legacy_code_page_is_detected_and_reported(read, encoding, words):
+    result = read("\n".join(["n,answer", *(f"1,{word}" for word in words * 2)]).encode(encoding))
+    assert [row[1] for row in result.rows] == words * 2
+    assert f"read as {encoding}" in result.notes
+
+
+def test_the_encoding_can_be_named(read):
+    content = "a,b\nnaïve,1\nnaïve,1\n".encode("mac_roman")
+    assert read(content, encoding="mac_roman").rows[0] == ["naïve", "1"]
+    with pytest.raises(ValueError, match="not valid utf-8"):
+        read(content, encoding="utf-8")
+
+
+def test_a_stray_byte_does_not_garble_a_utf8_file(read):
+    result = read("a,b\ndéçu,1\nété,1\n".encode() + "été,1\n".encode("cp1252"), header_rows=1)
+    assert [row[0] for row in result.rows] == ["déçu", "été", "été"]
+    assert "UTF-8 but for some bytes" in result.notes
+
+
+@pytest.mark.parametrize(
+    "option", [{"header_rows": -1}, {"decimal": ";"}, {"case": "x"}, {"encoding": "x"}, {"delimiter": "ab"}]
+)
+def test_a_bad_option_is_named(read, option):
+    with pytest.raises(ValueError, match=next(iter(option))):
+        read("a,b\n1,2\n", **option)
