@@ -1,0 +1,5 @@
+"""The `sigcat` command."""
+
+from sigcat._command.cli import main
+
+__all__ = ["main"]

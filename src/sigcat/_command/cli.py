@@ -1,0 +1,140 @@
+"""The command line. Nothing heavy is imported until a command runs, so that --help is quick."""
+
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sigcat import __version__
+from sigcat._command.terminal import plain_failures
+
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+MOST_CLUSTERS_TRIED = 100
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        with plain_failures():
+            return super().invoke(context)
+
+
+def _together(*options: Decorator) -> Decorator:
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _number(*flags: str, least: int, most: int | None = None, **settings: Any) -> Decorator:
+    settings.setdefault("metavar", "N")
+    return click.option(*flags, type=click.IntRange(least, most), show_default=True, **settings)
+
+
+_layout_options = _together(
+    _number("--header-rows", least=0, help="Rows that hold column names; 0 for none. Detected if not given."),
+    _number("--skip-rows", least=0, help="Lines before the table. Detected if not given."),
+    click.option("--delimiter", metavar="CHAR", help="A character, 'tab' or 'space'. Detected if not given."),
+    click.option("--encoding", metavar="NAME", help="Such as cp1250. Detected if not given."),
+    click.option("--sheet", metavar="NAME", help="The worksheet to read, by name or number."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark. Detected if not given."),
+)
+_analysis_options = _together(
+    _number("-k", "n_clusters", least=1, metavar="K", help="The number of clusters. Chosen if not given."),
+    _number("--k-max", least=2, most=MOST_CLUSTERS_TRIED, default=10, help="The most clusters to try."),
+    _number("--seed", least=0, default=0, help="The same seed gives the same result."),
+    click.option("--exclude", metavar="COLUMN", multiple=True, help="Leave a column out. Repeatable."),
+    click.option("--keep", metavar="COLUMN", multiple=True, help="Use a column's values as they are."),
+    click.option("--bin", "bin_", metavar="COLUMN", multiple=True, help="Cut a numeric column into ranges."),
+    _number("--bins", least=2, most=100, default=4, help="Ranges for each binned column."),
+    click.option("--missing", metavar="TEXT", multiple=True, help="One more answer that means missing."),
+    click.option(
+        "--case",
+        type=click.Choice(["auto", "merge", "keep"]),
+        default="auto",
+        help="auto merges Yes with yes, but not Aa with AA.",
+    ),
+    _number("--resamples", least=19, most=10**6, default=999, help="Shuffled tables in the test."),
+    _number("--sample-rows", least=100, default=10_000, help="Choose K and test on at most this many rows."),
+    _number("--jobs", least=1, help="Threads; all cores if not given. The result does not depend on it."),
+)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(__version__, prog_name="sigcat")
+def main() -> None:
+    """Find out whether a table of categories has clusters, how many, and what they are.
+
+    \b
+    Try it:  sigcat example | sigcat cluster -
+    """
+
+
+@main.command()
+@click.argument("file")
+@click.option("--out", metavar="DIR", help="Where the results go.  [default: FILE's name + '-clusters']")
+@click.option(
+    "--method",
+    type=click.Choice(["mixture", "ksigcat"]),
+    default="mixture",
+    help="mixture, the default, also gives each row's probabilities.",
+)
+@_analysis_options
+@_layout_options
+def cluster(file: str, out: str | None, **options: Any) -> None:
+    """Cluster a table's rows, test the clusters and write a report.
+
+    FILE is CSV, TSV, xlsx, Parquet or ARFF, compressed or not, or - for standard input.
+    DIR gets report.html, labels.csv, profiles.csv, summary.json and model.json.
+    """
+    from sigcat._command.commands import run_cluster
+
+    name = "stdin" if file == "-" else Path(file).name.lstrip(".").partition(".")[0]
+    run_cluster(file, Path(f"{name}-clusters" if out is None else out), options)
+
+
+@main.command()
+@click.argument("file")
+@click.option("--labels", metavar="COLUMN", help="The column that holds the partition to test.")
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@_analysis_options
+@_layout_options
+def test(file: str, labels: str | None, as_json: bool, **options: Any) -> None:
+    """Test another tool's partition, or the table itself."""
+    if labels is not None and options["n_clusters"] is not None:
+        raise click.UsageError("--labels fixes the number of clusters, so -k cannot be given with it.")
+    if options["n_clusters"] == 1:
+        raise click.UsageError("A test needs -k of at least 2.")
+    from sigcat._command.commands import run_test
+
+    run_test(file, labels, as_json, options)
+
+
+@main.command()
+@click.argument("model")
+@click.argument("file")
+@click.option("--out", metavar="CSV", default="-", help="Where the rows go.  [default: standard output]")
+@_layout_options
+def assign(model: str, file: str, out: str, **options: Any) -> None:
+    """Assign new rows to the clusters of a saved model.
+
+    MODEL is a model.json written by `sigcat cluster`, or its folder. FILE needs the model's columns, in any order.
+    """
+    from sigcat._command.commands import run_assign
+
+    run_assign(Path(model), file, None if out == "-" else Path(out), options)
+
+
+@main.command()
+def example() -> None:
+    """Print a table to try: 16 traits of 101 animals.
+
+    It is Richard Forsyth's Zoo data set, from the UCI Machine Learning Repository (CC BY 4.0),
+    with 0 and 1 spelled no and yes and without its class column.
+    """
+    click.echo(files(__package__).joinpath("zoo.csv").read_bytes(), nl=False)
