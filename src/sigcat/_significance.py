@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from sigcat._core.random import new_stream
-from sigcat._core.starts import AROUND_ROWS, AT_RANDOM, start_and_descend
 from sigcat._dependence import artefacts
 from sigcat._encoding import Table, as_rows, encode, encode_labels
+from sigcat._light_search import light_search
 from sigcat._nulls import permuted, swapped
-from sigcat._search import median_paper_srs, paper_run, srs_of, tally_for
+from sigcat._search import median_paper_srs, paper_run, srs_of
 from sigcat._seeds import RandomState, derive_seed, master_seed
 from sigcat._threads import in_threads, interruptibly, thread_count
 from sigcat._validation import check_choice, check_count, check_fits_memory, rows_to_cluster
@@ -101,12 +100,13 @@ def significance_test(
     table = encode(X)
     ks = _cluster_numbers(table, n_clusters, labels, check_count("k_max", k_max, 2), null)
     given = None if labels is None else np.array([srs_of(table, labels)])
+    search = light_search(table, ks, seed)
 
     def null_srs(*identity: str | int) -> np.ndarray:
-        of_table, of_search = derive_seed(seed, *identity), derive_seed(seed, *identity, "search")
+        of_table = derive_seed(seed, *identity)
         if null == "swap":
-            return np.array([paper_run(swapped(table, of_table), ks[0], of_search).value])
-        return _light_search(permuted(table, of_table), ks, of_search)
+            return np.array([paper_run(swapped(table, of_table), ks[0], derive_seed(of_table)).value])
+        return search(permuted(table, of_table))
 
     if null == "swap":
         found = given
@@ -115,7 +115,7 @@ def significance_test(
     else:
         for artefact in artefacts(table, list(getattr(X, "columns", range(table.n_columns)))):
             warnings.warn(artefact, UserWarning, stacklevel=2)
-        found = interruptibly(lambda: _light_search(_rows_shuffled(table, seed), ks, derive_seed(seed, "X")))
+        found = interruptibly(lambda: search(_rows_shuffled(table, seed)))
     observed = found if given is None else given
     scale = _Scale(np.zeros(1), np.ones(1))
     if len(ks) > 1:
@@ -165,16 +165,6 @@ def _rows_shuffled(table: Table, seed: int) -> Table:
     """The order of the rows steers a search, and the permuted tables come in random order."""
     order = np.random.default_rng(derive_seed(seed, "order")).permutation(table.n_rows)
     return table.with_codes(table.codes.take(order, axis=0))
-
-
-def _light_search(table: Table, ks: list[int], seed: int) -> np.ndarray:
-    """The lowest SRS found at each K. Its effort depends on the table's shape alone, so the test is exact."""
-    n_starts = int(np.clip(40_000 // table.codes.size, 1, 6))
-    most_passes = 4 if n_starts == 1 else 10
-    stream = new_stream(seed)
-    kinds = [AROUND_ROWS if start % 2 else AT_RANDOM for start in range(n_starts)]
-    tallies = (tally_for(table, k) for k in ks)
-    return np.array([min(start_and_descend(of_k, kind, 0, most_passes, stream) for kind in kinds) for of_k in tallies])
 
 
 def _pilot_scale(pilot: np.ndarray) -> _Scale:

@@ -8,7 +8,7 @@ from sigcat._assignment import best_labels
 from sigcat._core.escape import escape
 from sigcat._core.random import new_stream
 from sigcat._core.starts import AROUND_ROWS, AT_RANDOM, BY_COLUMN, start_and_descend
-from sigcat._core.sweep import UNTIL_SETTLED, descend, price_best_moves
+from sigcat._core.sweep import descend, price_best_moves
 from sigcat._core.tally import Tally, count_values, price_moves
 from sigcat._distinct import WeightedRows, working_sample
 from sigcat._encoding import Table
@@ -21,8 +21,9 @@ _KINDS_OF_START = (AROUND_ROWS, AT_RANDOM, AROUND_ROWS, BY_COLUMN)
 _WORTH_THREADS = 20_000
 _SHARE_NEAR_MOVING = 1 / 16
 _PASSES_BETWEEN_SCREENINGS = 16
-
-T = dict(draws=1.0, allowance=0.0, per=50, work=3e7, cap=2000)
+_QUICK_PATIENCE = 10
+_MOST_PATIENCE = 200
+_CELLS_OF_PATIENCE = 1_000_000
 
 
 def sweep_search(
@@ -49,27 +50,20 @@ def local_optima(rows: WeightedRows, k: int, n_init: int, seed: int, n_threads: 
 
     n_threads = n_threads if rows.table.codes.size * k > _WORTH_THREADS else 1
     optima = sorted(in_threads(run, range(n_init), n_threads), key=lambda optimum: optimum.value)
-    return [interruptibly(lambda: _escaped(rows, optima[0], k - 2, 2 * k, 0.0, seed)), *optima[1:]]
+    return [interruptibly(lambda: _escaped(rows, optima[0], min(k - 2, _QUICK_PATIENCE), seed, thorough=False)), *optima[1:]]
 
 
 def _descent(rows: WeightedRows, k: int, kind: int, column: int, seed: int) -> Partition:
     tally = tally_for(rows.table, k, rows.weights)
-    start_and_descend(tally, kind, column, UNTIL_SETTLED, new_stream(seed))
+    start_and_descend(tally, kind, column, new_stream(seed))
     return partition_of(tally)
 
 
-def _resumed(rows: WeightedRows, labels: np.ndarray, counts: np.ndarray) -> Tally:
-    tally = tally_for(rows.table, len(counts), rows.weights)
-    tally = tally._replace(labels=labels.view(np.uint32), counts=counts)
+def _escaped(rows: WeightedRows, start: Partition, patience: int, seed: int, thorough: bool) -> Partition:
+    tally = tally_for(rows.table, len(start.counts), rows.weights)
+    tally.labels[:], tally.counts[:] = start.labels, start.counts
     price_moves(tally)
-    return tally
-
-
-def _escaped(
-    rows: WeightedRows, start: Partition, patience: int, most_draws: int, allowance: float, seed: int
-) -> Partition:
-    tally = _resumed(rows, start.labels.copy(), start.counts.copy())
-    escape(tally, patience, most_draws, allowance, new_stream(derive_seed(seed, "escape")))
+    escape(tally, patience, thorough, new_stream(derive_seed(seed, "escape")))
     return partition_of(tally)
 
 
@@ -77,13 +71,13 @@ def _thorough_optimum(rows: WeightedRows, k: int, n_init: int, seed: int, n_thre
     def split_on(column: int) -> Partition:
         return _descent(rows, k, BY_COLUMN, column, derive_seed(seed, "column", column))
 
-    optima = local_optima(rows, k, 2 * n_init, seed, n_threads)
+    optima = local_optima(rows, k, 5 * n_init, seed, n_threads)
     optima += in_threads(split_on, range(min(rows.table.n_columns, 10 * n_init)), n_threads)
     optima.sort(key=lambda optimum: optimum.value)
-    patience = int(np.clip(T["work"] / rows.table.codes.size, 2 * k, min(T["cap"], T["per"] * k)))
+    patience = max(2 * k, min(_MOST_PATIENCE, _CELLS_OF_PATIENCE // rows.table.codes.size))
 
     def improve(rank: int) -> Partition:
-        return _escaped(rows, optima[rank], patience, 2, T["allowance"], derive_seed(seed, "rank", rank))
+        return _escaped(rows, optima[rank], patience, derive_seed(seed, "rank", rank), thorough=True)
 
     return lowest(in_threads(improve, range(2), n_threads))
 

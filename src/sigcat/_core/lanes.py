@@ -16,12 +16,16 @@ LANES = 8
 _CACHE_LINE = 64
 
 
-def lane_table(n_rows: int, n_clusters: int, dtype: type) -> np.ndarray:
-    """Zeros, with the clusters padded to whole vectors that do not straddle cache lines."""
-    width = -(-n_clusters // LANES) * LANES
-    spare = np.zeros(n_rows * width + LANES, dtype)
+def aligned_zeros(n_rows: int, width: int, dtype: type) -> np.ndarray:
+    """Zeros that start a cache line, so that no vector straddles two."""
+    spare = np.zeros(n_rows * width + _CACHE_LINE, dtype)
     start = -spare.ctypes.data % _CACHE_LINE // spare.itemsize
     return spare[start : start + n_rows * width].reshape(n_rows, width)
+
+
+def lane_table(n_rows: int, n_clusters: int, dtype: type) -> np.ndarray:
+    """Zeros, with the clusters padded to whole vectors."""
+    return aligned_zeros(n_rows, -(-n_clusters // LANES) * LANES, dtype)
 
 
 class _Vector(types.Type):

@@ -3,8 +3,11 @@
 import numpy as np
 
 from sigcat._core.jit import bare_kernel, inlined
-from sigcat._core.random import below
+from sigcat._core.random import pair_below
+from sigcat._core.screen import Screen, fill_screen, follow_move, may_pay
 from sigcat._core.tally import Tally, count_values, gain, move, price_moves, rounding_slack, value_at
+
+_TRIES_BETWEEN_POLLS = 2**12
 
 
 @inlined
@@ -39,7 +42,7 @@ def _worth(tally: Tally, row: int, source: int, target: int) -> int:
 
 
 @bare_kernel
-def monte_carlo_search(tally: Tally, entropy: bool, stream: np.ndarray) -> int:
+def monte_carlo_search(tally: Tally, screen: Screen, entropy: bool, stream: np.ndarray) -> int:
     """Try random moves until N(K−1) in a row fail to lower the objective; return how many were tried."""
     n_rows, n_columns = tally.codes.shape
     n_clusters = len(tally.counts)
@@ -48,20 +51,21 @@ def monte_carlo_search(tally: Tally, entropy: bool, stream: np.ndarray) -> int:
     price_moves(tally)
     for cluster in range(n_clusters if entropy else 0):
         _price_entropy_moves(tally, cluster)
+    fill_screen(screen, tally)
     failures = tried = 0
     while failures < n_rows * (n_clusters - 1):
-        row = below(stream, n_rows)
+        row, other = pair_below(stream, n_rows, n_clusters - 1)
         source = tally.labels[row]
-        target = below(stream, n_clusters - 1)
-        target += target >= source
+        target = np.uint32(other + (other >= source))
         failures += 1
         tried += 1
-        if _worth(tally, row, source, target) > slack:
+        if may_pay(screen, tally, row, source, target) and _worth(tally, row, source, target) > slack:
             failures = 0
             move(tally, row, target)
+            follow_move(screen, tally, row, source, target)
             if entropy:
                 _price_entropy_moves(tally, source)
                 _price_entropy_moves(tally, target)
-            if tally.stop[0]:
-                break
+        if tried % _TRIES_BETWEEN_POLLS == 0 and tally.stop[0]:
+            break
     return tried

@@ -33,6 +33,16 @@ def below(stream: np.ndarray, bound: int) -> int:
     return np.int64(np.uint32(uniform(stream) * bound))  # type: ignore[return-value]
 
 
+@inlined
+def pair_below(stream: np.ndarray, first_bound: int, second_bound: int) -> tuple[np.uint32, np.uint32]:
+    """Two independent uniform integers from one draw: 40 of its bits for the first, and 24 for the second."""
+    stream[0] += _GOLDEN
+    bits = scramble(stream[0])
+    first = np.int64(bits >> np.uint64(24)) * 2.0**-40 * first_bound
+    second = np.int64(bits & np.uint64(2**24 - 1)) * second_bound >> 24
+    return np.uint32(np.int64(first)), np.uint32(second)
+
+
 @bare_kernel
 def shuffle_each(sequences: np.ndarray, stream: np.ndarray) -> None:
     """Give each row of `sequences` a uniform random order of its own."""

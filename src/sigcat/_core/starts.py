@@ -4,7 +4,8 @@ import numpy as np
 
 from sigcat._core.jit import bare_kernel, inlined, kernel
 from sigcat._core.random import below, scramble, uniform
-from sigcat._core.sweep import descend
+from sigcat._core.rows import label_rows
+from sigcat._core.sweep import UNTIL_SETTLED, descend
 from sigcat._core.tally import Tally, count_values, move, price_moves, srs_of_counts
 
 AT_RANDOM, AROUND_ROWS, BY_COLUMN = range(3)
@@ -86,8 +87,8 @@ def _largest_cluster(tally: Tally) -> int:
 
 
 @kernel
-def start_and_descend(tally: Tally, kind: int, column: int, most_passes: int, stream: np.ndarray) -> float:
-    """Descend from a fresh start, and return SRS. `column` matters only for a start BY_COLUMN."""
+def start_and_descend(tally: Tally, kind: int, column: int, stream: np.ndarray) -> None:
+    """Descend from a fresh start. `column` matters only for a start BY_COLUMN."""
     rows = np.empty(len(tally.codes), np.uint32)
     if kind == AT_RANDOM:
         _label_at_random(tally, stream)
@@ -100,5 +101,18 @@ def start_and_descend(tally: Tally, kind: int, column: int, most_passes: int, st
     for cluster in range(len(tally.counts)):
         if tally.counts[cluster, -1] == 0 and not tally.stop[0]:
             split_cluster(tally, _largest_cluster(tally), cluster, rows, stream)
-    descend(tally, rows, most_passes)
-    return srs_of_counts(tally.counts)
+    descend(tally, rows, np.int64(UNTIL_SETTLED))
+
+
+@kernel
+def lowest_from_profiles(tally: Tally, profiles: np.ndarray, most_passes: int) -> float:
+    """The lowest SRS of one descent for each table of terms in `profiles`, which labels the rows at first."""
+    rows = np.empty(len(tally.codes), np.uint32)
+    lowest = np.inf
+    for terms in profiles:
+        label_rows(tally.codes, tally.offsets, terms, len(tally.counts), tally.labels)
+        count_values(tally)
+        price_moves(tally)
+        descend(tally, rows, most_passes)
+        lowest = min(lowest, srs_of_counts(tally.counts))
+    return lowest

@@ -1,12 +1,16 @@
 """Descent by passes over the rows, each of which scores all clusters at once."""
 
+import math
+
 import numpy as np
 
-from sigcat._core.jit import bare_kernel
-from sigcat._core.tally import Tally, best_other_cluster, move, rounding_slack
+from sigcat._core.jit import bare_kernel, inlined
+from sigcat._core.tally import Tally, best_other_cluster, move, rounding_slack, value_at
 
 # A row is worth revisiting if its margin is under this many times the mean worth of a recent move.
 _NEAR = 4
+# Copies that are fewer than one in this many of their cluster are priced well enough by a single one.
+_BULKY = 256
 UNTIL_SETTLED = 2**62
 
 
@@ -42,6 +46,37 @@ def settle_rows(tally: Tally, rows: np.ndarray, n_listed: int, most_passes: int)
             break
 
 
+@inlined
+def _rise(count: int, copies: int) -> float:
+    """How much c ln c rises when `copies` are added to c."""
+    return (count + copies) * math.log(count + copies) - count * math.log(max(count, 1))
+
+
+@inlined
+def _bulk_affinity(tally: Tally, row: int, cluster: int) -> float:
+    copies, n_columns = np.int64(tally.weights[row]), tally.codes.shape[1]
+    own = copies if cluster == tally.labels[row] else 0
+    affinity = -n_columns * _rise(tally.counts[cluster, -1] - own, copies)
+    for column in range(n_columns):
+        affinity += _rise(tally.counts[cluster, value_at(tally, row, column)] - own, copies)
+    return affinity
+
+
+@bare_kernel
+def _move_in_bulk(tally: Tally) -> int:
+    """Make the moves that pay for all copies of a row together, although they would not for one."""
+    n_moves = 0
+    for row in range(len(tally.codes)):
+        size = tally.counts[tally.labels[row], -1]
+        if tally.weights[row] > 1 and _BULKY * tally.weights[row] > size and not tally.stop[0]:
+            source, target = np.int64(tally.labels[row]), best_other_cluster(tally, row)[0]
+            rounding = 1e-9 * tally.codes.shape[1] * size
+            if _bulk_affinity(tally, row, target) > _bulk_affinity(tally, row, source) + rounding:
+                move(tally, row, target)
+                n_moves += 1
+    return n_moves
+
+
 @bare_kernel
 def descend(tally: Tally, rows: np.ndarray, most_passes: int) -> None:
     """Sweep until no single move lowers SRS, or for `most_passes` full passes. `rows` is scratch.
@@ -51,7 +86,7 @@ def descend(tally: Tally, rows: np.ndarray, most_passes: int) -> None:
     near = 0
     for _ in range(most_passes):
         n_moves, mean_worth, n_near = sweep_rows(tally, rows, np.int64(-1), near)
-        if n_moves == 0:
+        if n_moves == 0 and _move_in_bulk(tally) == 0:
             break
         if 3 * n_near < len(tally.codes):
             settle_rows(tally, rows, n_near, np.int64(8))
