@@ -252,6 +252,7 @@ datasets:
     abbreviation: Ch
     uci_id: 22
     label: 1 # as in the paper: the first attribute, with the game's outcome among the features
+    chunks: 4
     fingerprint: "13df7038547af7ff"
     originals: &chess
       - file: kr-vs-kp.data
@@ -289,6 +290,7 @@ datasets:
     abbreviation: Co
     uci_id: 22
     label: 37 # the game's outcome; this set is not in the paper or in its means
+    chunks: 4
     fingerprint: "c5286f8832251699"
     originals: *chess
 

@@ -1,5 +1,4 @@
 # docs/pipeline.md describes the keys. `message` replaces the validator's wording for the rule beside it.
-$schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false
 required:
@@ -11,7 +10,7 @@ properties:
   source: {enum: [bundled, uci]}
   mirror: {type: [string, "null"]}
   results: {$ref: "#/$defs/text"}
-  only: {type: array, items: {type: string}}
+  only: {type: array, items: {type: string}, message: "{value!r} is not a list such as [zoo, car]"}
   methods: {type: array, items: {type: string}, minItems: 1, uniqueItems: true}
   chunks: {$ref: "#/$defs/count"}
   performance: {$ref: "#/$defs/runs"}

@@ -1,7 +1,7 @@
 # Every rule and method on a small scale: snakemake --cores all --configfile workflow/smoke.yaml
 # These keys replace those of config.yaml. The numbers show that the pipeline works, not what the paper claims.
 results: results/smoke
-only: [soybean-small, zoo, hayes-roth, house-votes, iris]
+only: [soybean-small, zoo, hayes-roth, iris]
 
 performance: {runs: 3}
 pvalues: {observed_runs: 4, groups: 4, tables: 20}

@@ -1,4 +1,5 @@
 import re
+import sys
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -28,6 +29,10 @@ wildcard_constraints:
 onstart:
     if plan.left_out_notice:
         logger.warning(plan.left_out_notice)
+    # numba's cache has no lock, so it is filled before jobs fan out. This cannot be a rule: jobs that waited
+    # for it would all rerun with it, or with ancient() would not be checked for changes of their own.
+    logger.info("Compiling the kernels. This takes up to a minute the first time.")
+    shell("{sys.executable:q} -m sigcat._paper.experiments.warm_up {config[methods]:q}")
 
 
 onsuccess:

@@ -1,29 +1,7 @@
-rule compiled_kernels:
-    """Fill numba's cache. Other jobs wait for this one, but its being rerun does not rerun them."""
-    output:
-        # Were it removed at the start, an interruption here would make every search look out of date.
-        update(touch(f"{RESULTS}/runs/.compiled")),
-    log:
-        f"{RESULTS}/logs/compiled_kernels.log",
-    priority: 4
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=2000,
-        runtime=15,
-    params:
-        methods=config["methods"],
-        code=code_of("experiments.warm_up", *plan.method_modules),
-    script:
-        "../scripts/compiled_kernels.py"
-
-
 rule method_runs:
     """Every method's scores and times on one set, and the identity of Appendix A."""
     input:
         dataset=rules.dataset.output[0],
-        compiled=ancient(rules.compiled_kernels.output[0]),
     output:
         performance=f"{RESULTS}/runs/{{dataset}}/performance.csv",
         identity=f"{RESULTS}/runs/{{dataset}}/identity.csv",
@@ -49,7 +27,6 @@ rule default_answers:
     """The library's own p-value and estimate of K for one set."""
     input:
         dataset=rules.dataset.output[0],
-        compiled=ancient(rules.compiled_kernels.output[0]),
     output:
         f"{RESULTS}/runs/{{dataset}}/defaults.csv",
     log:
@@ -63,6 +40,7 @@ rule default_answers:
         runtime=minutes(30),
     params:
         seed=config["seed"],
+        k_max=lambda wildcards: plan.k_max(wildcards.dataset),
         resamples=config["defaults"]["resamples"],
         code=code_of("experiments.defaults", "run_files"),
     script:
@@ -73,7 +51,6 @@ rule pvalue_searches:
     """One chunk of a set's p-value searches. A set with no label is searched at the library's estimate of K."""
     input:
         dataset=rules.dataset.output[0],
-        compiled=ancient(rules.compiled_kernels.output[0]),
         estimate=lambda wildcards: plan.estimate_file(wildcards.dataset),
     output:
         f"{RESULTS}/runs/{{dataset}}/pvalues.{{chunk}}-of-{{chunks}}.csv",
@@ -97,7 +74,6 @@ rule curve_searches:
     """One chunk of the searches at every K, for Gap*, BIC and BKPlot."""
     input:
         dataset=rules.dataset.output[0],
-        compiled=ancient(rules.compiled_kernels.output[0]),
     output:
         f"{RESULTS}/runs/{{dataset}}/cluster_number.{{chunk}}-of-{{chunks}}.csv",
     log:
@@ -122,7 +98,6 @@ rule numerical_runs:
     """Appendix D on one numerical set."""
     input:
         dataset=rules.dataset.output[0],
-        compiled=ancient(rules.compiled_kernels.output[0]),
     output:
         f"{RESULTS}/runs/{{dataset}}/numerical.csv",
     log:

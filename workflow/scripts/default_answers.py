@@ -5,4 +5,4 @@ from sigcat._paper.run_files import write_runs
 
 with logged(snakemake.log[0]):
     dataset, params = Dataset.load(snakemake.input.dataset), snakemake.params
-    write_runs(default_answers(dataset, params.resamples, params.seed), snakemake.output[0])
+    write_runs(default_answers(dataset, params.k_max, params.resamples, params.seed), snakemake.output[0])

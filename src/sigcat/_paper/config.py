@@ -18,6 +18,14 @@ VERSION = 1
 CHECKOUT = Path(__file__).resolve().parents[3]
 SCHEMA = "workflow/config.schema.yaml"
 
+# JSON counts 2.0 as an integer, but range() does not.
+_Validator = jsonschema.validators.extend(
+    jsonschema.Draft202012Validator,
+    type_checker=jsonschema.Draft202012Validator.TYPE_CHECKER.redefine(
+        "integer", lambda _, value: type(value) is int
+    ),
+)
+
 
 class ConfigError(ValueError):
     def __init__(self, problems: Iterable[str]) -> None:
@@ -37,7 +45,7 @@ def check_config(config: Config, checkout: Path = CHECKOUT) -> None:
     if isinstance(version, int) and version > VERSION:
         raise ConfigError([f"version: {version} is newer than this sigcat reads ({VERSION}). Update sigcat."])
     schema = yaml.safe_load((checkout / SCHEMA).read_text(encoding="utf-8"))
-    errors = jsonschema.Draft202012Validator(schema).iter_errors(config)
+    errors = _Validator(schema).iter_errors(config)
     problems = sorted({problem for error in errors for problem in _explain(error)})
     # The other checks rely on the shape that the schema has vouched for.
     if problems := problems or [*_method_problems(config), *_dataset_problems(config)]:

@@ -6,9 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from sigcat._files import atomic_path
+from sigcat._paper.data.dataset import DataError
 
 VERSION = 1
 TEXT_COLUMNS = dict.fromkeys(["dataset", "abbreviation", "fingerprint", "origin"], str)
+# From 3.1 on, pandas always reads floats exactly, and deprecates the option.
+_IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
 
 
 def write_runs(frame: pd.DataFrame, path: str | Path) -> None:
@@ -22,9 +26,7 @@ def read_runs(path: str | Path) -> pd.DataFrame:
     with Path(path).open(encoding="utf-8", newline="") as file:
         first_line = re.fullmatch(r"# sigcat runs, version (\d+)\n", file.readline())
         if first_line is None:
-            raise ValueError(f"{path} is not a file of sigcat runs. Delete it and run the pipeline again.")
+            raise DataError(f"{path} is not a file of sigcat runs. Delete it and run the pipeline again.")
         if int(first_line[1]) > VERSION:
-            raise ValueError(f"{path} was written by a newer sigcat. Update sigcat, or delete the file.")
-        return pd.read_csv(
-            file, dtype=TEXT_COLUMNS, keep_default_na=False, na_values=[""], float_precision="round_trip"
-        )
+            raise DataError(f"{path} was written by a newer sigcat. Update sigcat, or delete the file.")
+        return pd.read_csv(file, dtype=TEXT_COLUMNS, keep_default_na=False, na_values=[""], **_EXACT_FLOATS)

@@ -1,4 +1,4 @@
-"""What the library says about a set when it is told nothing: its default test, and its estimate of K."""
+"""What the library says about a set without its label: its default test, and its estimate of K."""
 
 import pandas as pd
 
@@ -7,8 +7,8 @@ from sigcat._paper.data.dataset import Dataset
 from sigcat._seeds import derive_seed
 
 
-def default_answers(dataset: Dataset, n_resamples: int, seed: int) -> pd.DataFrame:
+def default_answers(dataset: Dataset, k_max: int, n_resamples: int, seed: int) -> pd.DataFrame:
     seed = derive_seed(seed, "defaults", dataset.name)
     test = significance_test(dataset.values, n_resamples=n_resamples, random_state=seed, n_jobs=1)
-    estimate = estimate_k(dataset.values, random_state=seed, n_jobs=1)
+    estimate = estimate_k(dataset.values, k_max, random_state=seed, n_jobs=1)
     return pd.DataFrame([{"pvalue": test.pvalue, "effect_size": test.effect_size, "k": estimate.k}])

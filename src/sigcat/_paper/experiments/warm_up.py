@@ -1,5 +1,7 @@
 """Compiling everything once, before jobs start side by side and each compile it for themselves."""
 
+import sys
+
 import numpy as np
 
 from sigcat._paper.appendix_a import check_identity
@@ -17,6 +19,10 @@ def compile_experiments(methods: list[str]) -> None:
     dataset = Dataset("warm-up", table.codes, truth, fingerprint="", origin="")
     method_runs(dataset, methods, 1, 0)
     pvalue_searches(dataset, 2, Design(1, 1, 1), Chunk(), 0)
-    default_answers(dataset, 2, 0)
+    default_answers(dataset, 5, 2, 0)
     check_identity(table, 2, 0)
     numerical_runs(table.codes.astype(float), truth, 1, 0)
+
+
+if __name__ == "__main__":
+    compile_experiments(sys.argv[1:])
