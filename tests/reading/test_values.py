@@ -23,6 +23,7 @@ def column(read):
         (["1,234.5", "1,000", "12"], ["1234.5", "1000", "12"]),
         (["1,2", "1,2,5", "2", "1,20"], ["1,2", "1,2,5", "2", "1,20"]),
         (["12345678901234567890", "12345678901234567891"], ["12345678901234567890", "12345678901234567891"]),
+        (["88.09999999999999", "88.1", "１２", "３．５"], ["88.1", "88.1", "12", "3.5"]),
         (["1E5", "2e3"], ["1E5", "2e3"]),
         (["cafe\u0301", "caf\u00e9"], ["café", "café"]),
         (["don’t  know", "don't know", "don't know"], ["don't know"] * 3),
@@ -35,6 +36,7 @@ def column(read):
         "thousands",
         "ticked boxes",
         "long",
+        "noise and full width",
         "codes",
         "accents",
         "typography",
@@ -71,6 +73,12 @@ def test_an_ambiguous_number_is_reported_and_decimal_settles_it(column):
     assert answers == ["1.25", "2.5"]
     assert "'1,250' was read as 1.25" in notes
     assert column(["1,250", "2,500"], ";", decimal=".") == (["1250", "2500"], "")
+
+
+def test_points_mark_thousands_where_other_columns_show_decimal_commas(read):
+    result = read("weight;income\n56,4;2.741\n80,8;2.900\n")
+    assert result.rows == [["56.4", "2741"], ["80.8", "2900"]]
+    assert "'2.741' was read as 2741" in result.notes
 
 
 @pytest.mark.parametrize(

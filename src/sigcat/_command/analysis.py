@@ -67,11 +67,15 @@ class Clustering:
 
 
 @contextmanager
-def _passing_on_warnings(notes: list[Note]) -> Iterator[None]:
+def _calling_library(notes: list[Note]) -> Iterator[None]:
+    """Its warnings become notes, and its refusals become failures."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", UserWarning)
-        yield
+        try:
+            yield
+        except ValueError as error:
+            raise Failure(Exit.BAD_INPUT, str(error)) from error
     notes.extend(Note(text) for text in dict.fromkeys(str(warning.message) for warning in caught))
 
 
@@ -105,7 +109,7 @@ def sampled(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 
 
 def choose_k(sample: pd.DataFrame, settings: Settings, notes: list[Note]) -> Choice:
-    with progress("Comparing numbers of clusters"), _passing_on_warnings(notes):
+    with progress("Comparing numbers of clusters"), _calling_library(notes):
         found = sigcat.estimate_k(sample, settings.k_max, random_state=settings.seed, n_jobs=settings.jobs)
     return Choice(int(found.k), found.scores, bool(found.at_k_max))
 
@@ -118,7 +122,7 @@ def weigh_evidence(
     partition: dict[str, Any] = {"n_clusters": None if settings.n_clusters == 1 else settings.n_clusters}
     if labels is not None:
         partition = {"labels": labels.cat.codes.loc[sample.index].to_numpy()}
-    with _passing_on_warnings(notes):
+    with _calling_library(notes):
         result = sigcat.significance_test(
             sample.rename(columns=brief_name),  # Its warnings list columns.
             **partition,
@@ -144,7 +148,7 @@ def weigh_evidence(
 def find_clusters(
     table: pd.DataFrame, method: str, n_clusters: int, settings: Settings, notes: list[Note]
 ) -> Clustering:
-    with progress(f"Clustering {counted(len(table), 'row')}"), _passing_on_warnings(notes):
+    with progress(f"Clustering {counted(len(table), 'row')}"), _calling_library(notes):
         estimator = sigcat.CategoricalMixture if method == "mixture" else sigcat.KSigCat
         fitted = estimator(n_clusters, random_state=settings.seed, n_jobs=settings.jobs).fit(table)
         order = _by_size(fitted.labels_, n_clusters)

@@ -95,7 +95,7 @@ def cluster(file: str, out: str | None, **options: Any) -> None:
     from sigcat._command.commands import run_cluster
 
     name = "stdin" if file == "-" else Path(file).name.lstrip(".").partition(".")[0]
-    run_cluster(file, Path(f"{name}-clusters" if out is None else out), options)
+    run_cluster(file, Path(f"{name}-clusters" if out is None else out).expanduser(), options)
 
 
 @main.command()
@@ -123,11 +123,12 @@ def test(file: str, labels: str | None, as_json: bool, **options: Any) -> None:
 def assign(model: str, file: str, out: str, **options: Any) -> None:
     """Assign new rows to the clusters of a saved model.
 
-    MODEL is a model.json written by `sigcat cluster`, or its folder. FILE needs the model's columns, in any order.
+    MODEL is a model.json written by `sigcat cluster`, or its folder.
+    FILE needs the model's columns, in any order.
     """
     from sigcat._command.commands import run_assign
 
-    run_assign(Path(model), file, None if out == "-" else Path(out), options)
+    run_assign(Path(model).expanduser(), file, None if out == "-" else Path(out).expanduser(), options)
 
 
 @main.command()

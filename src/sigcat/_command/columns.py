@@ -75,7 +75,8 @@ def prepare(
     n_bins: int = 4,
 ) -> Prepared:
     chosen = _overrides(list(table.columns), exclude, keep, bin_)
-    used, edges, left_out, notes = {}, {}, {}, []
+    used, edges, notes = {}, {}, []
+    left_out: dict[str, Role] = {}
     for name, column in table.items():
         role = chosen.get(name) or (
             Role.EARLIER_RESULT if RESULT_COLUMN.fullmatch(name) else recognise(name, column)

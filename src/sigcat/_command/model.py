@@ -130,7 +130,10 @@ def _from_json(saved: dict[str, Any]) -> Model:
         and np.isfinite(bias).all()
         and all(isinstance(text, str) for text in texts)
         and len(set(names)) == len(names)
-        and all((np.diff(ends) > 0).all() for ends in edges.values())
+        and all(len(set(values)) == len(values) for values in categories)
+        and all(np.isfinite(ends).all() and (np.diff(ends) > 0).all() for ends in edges.values())
+        and saved["format_version"] == FORMAT_VERSION
+        and isinstance(saved["missing"], list)
         and saved["method"] in ("mixture", "ksigcat")
         and saved["case"] in ("auto", "merge", "keep")
     )

@@ -32,16 +32,17 @@ def check_destinations(paths: Sequence[Path], inputs: Sequence[str | Path]) -> N
     identities = [_identity(source) for source in inputs]
     for path in paths:
         with writing_to(path):
-            if path.exists() and any(other and os.path.samestat(path.stat(), other) for other in identities):
+            # Resolved, since `new/../input.csv` does not exist until its folder is made.
+            real = Path(os.path.realpath(path))
+            if real.exists() and any(other and os.path.samestat(real.stat(), other) for other in identities):
                 raise Failure(
-                    Exit.CANNOT_WRITE, f"{path} is the input, which is never overwritten. Change --out."
+                    Exit.CANNOT_WRITE, f"{path} is an input, which is never overwritten. Change --out."
                 )
             if path.exists() and not path.is_file():
                 raise Failure(
                     Exit.CANNOT_WRITE, f"Cannot write {path}: it is not a regular file. Change --out."
                 )
-            folder = next(parent for parent in path.absolute().parents if parent.exists())
-            tempfile.TemporaryFile(dir=folder).close()
+            tempfile.TemporaryFile(dir=next(parent for parent in real.parents if parent.exists())).close()
 
 
 def _identity(source: str | Path) -> os.stat_result | None:

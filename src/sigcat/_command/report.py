@@ -45,6 +45,7 @@ def render_report(findings: Findings) -> Iterator[str]:
     tested, evidence = findings.tested, findings.tested.evidence
     ranked = sorted(findings.profiles, key=lambda profile: -profile.separation)[:_MOST_COLUMNS]
     heatmap = [(profile, _commonest_values(profile)) for profile in ranked]
+    longest_value = max(len(value) for profile in ranked for value in profile.shown_values)
     return environment.get_template("report.html.j2").generate(
         version=__version__,
         tested=tested,
@@ -57,6 +58,7 @@ def render_report(findings: Findings) -> Iterator[str]:
         has_long_names=any(len(profile.column) > 45 for profile in ranked[:_OPEN_COLUMNS]),
         open_heatmap=heatmap[:_OPEN_COLUMNS],
         folded_heatmap=heatmap[_OPEN_COLUMNS:],
+        label_width=int(np.clip(8 * longest_value, 110, 300)),
         frame=charts,
         curve=charts.curve_over_k(findings.choice.scores),
         histogram=charts.null_histogram(evidence.null_distribution, evidence.statistic),

@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from sigcat._reading.numbers import as_number
+from sigcat._reading.numbers import as_number, quantities
 
 MOST_CATEGORIES = 250
 _MOST_WHOLE_NUMBERS = 20
@@ -57,7 +57,9 @@ class Role(StrEnum):
 
 def numbers_of(column: pd.Series) -> np.ndarray:
     """Each category's value, or NaN where it is not a number."""
-    return np.array([as_number(word) for word in column.cat.categories.tolist()], float)
+    words = column.cat.categories.tolist()
+    values = np.array([as_number(word) for word in words], float)
+    return np.array(quantities(words), float) if np.isnan(values).all() else values
 
 
 def counts_of(column: pd.Series) -> np.ndarray:

@@ -56,7 +56,8 @@ class Text:
                 yield line.strip("\ufeff\x1a")
         except UnicodeError as error:
             raise InputError(
-                f"The file is not valid {self._encoding} text, or is cut short. Name its encoding with --encoding."
+                f"The file is not valid {self._encoding} text, or is cut short. "
+                "Name its encoding with --encoding."
             ) from error
         finally:
             if not self._stream.closed:

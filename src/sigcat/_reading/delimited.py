@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, islice
 
 from sigcat._reading.decoding import Text
@@ -52,10 +53,8 @@ def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 def _fit(sample: list[str], delimiter: str) -> tuple[float, int]:
     """The share of lines that `delimiter` splits evenly, and into how many cells."""
     records: list[list[str]] = []
-    try:
+    with suppress(csv.Error):  # Splitting the whole file reports it, with its line.
         records.extend(_reader(sample, delimiter))
-    except csv.Error:
-        pass  # Splitting the whole file reports it, with its line.
     widths = Counter(len(record) for record in records if len(record) > 1)
     if not widths:
         return 0.0, 1

@@ -63,7 +63,7 @@ def _several(n_rows: int, grid: Grid, notes: list[Note]) -> int:
 
 
 def evidence(grid: Grid, row: int) -> list[float]:
-    """For each column that says anything, how much more its cell in `row` looks like a name than an answer."""
+    """For each telling column, how much more its cell in `row` looks like a name than an answer."""
     below = grid.cells[row + 1 :]
     below = below[:: max(1, len(below) // min(_SAMPLE_ROWS, 1 + 1_000_000 // grid.cells.shape[1]))]
     # Joined files repeat their header, which must not make its names look like answers.

@@ -17,7 +17,7 @@ def find_table(
     grid: Grid, *, header_rows: int | None, find_titles: bool, is_text: bool, notes: list[Note]
 ) -> list[Column]:
     """The columns of the table, some perhaps with blank or repeated names."""
-    filled = grid.cells.any(axis=1)
+    filled = np.asarray(grid.cells.any(axis=1))
     # In a text file an empty line is nothing, but a line of separators may be someone who gave no answers.
     emptied = grid.lines[~filled & (grid.lengths > 1)]
     grid = grid if filled.all() else grid.rows(filled)
@@ -34,7 +34,7 @@ def find_table(
     names = joined_names([header.text(row) for row in range(len(header))]) or [""] * grid.cells.shape[1]
     if is_text:
         names = _check_lengths(body, header, names, notes)
-    used = body.cells.any(axis=0)
+    used = np.asarray(body.cells.any(axis=0))
     columns = [body.column(position, name) for position, name in enumerate(names) if name or used[position]]
     if len(columns) == 1 or not is_text:
         emptied = _gaps(body, is_text)
@@ -64,9 +64,8 @@ def _without_titles(grid: Grid, is_text: bool, notes: list[Note]) -> Grid:
             break
         # Two cells may be a header with blank names, and so may one cell of two.
         is_set_apart = top.lines[row + 1] > top.lines[row] + 1
-        if is_comment or is_set_apart or (is_short and filled[row] < width - 1):
-            n_titles = row + 1
-        elif filled[row] == 1 and (is_short or _is_full_header(grid, row + 1, filled[row + 1] >= width)):
+        is_lone = filled[row] == 1 and (is_short or _is_full_header(grid, row + 1, filled[row + 1] >= width))
+        if is_comment or is_set_apart or is_lone or (is_short and filled[row] < width - 1):
             n_titles = row + 1
     if n_titles:
         notes.append(
@@ -84,7 +83,7 @@ def _answer_evidence(grid: Grid, row: int, filled: np.ndarray) -> list[float]:
 
 
 def _is_full_header(grid: Grid, row: int, is_full: bool) -> bool:
-    return sum(evidence(grid, row)) > 0 or (is_full and np.count_nonzero(grid.cells[row]) > 2)
+    return sum(evidence(grid, row)) > 0 or (is_full and int(np.count_nonzero(grid.cells[row])) > 2)
 
 
 def _without_repeated_header(body: Grid, header: Grid, notes: list[Note]) -> Grid:
@@ -103,15 +102,13 @@ def _without_repeated_header(body: Grid, header: Grid, notes: list[Note]) -> Gri
 
 
 def _check_lengths(body: Grid, header: Grid, names: list[str], notes: list[Note]) -> list[str]:
-    """Refuse rows with too many cells and name those with too few. Returns the names, aligned with the cells."""
+    """Refuse rows with too many cells and name those with too few. Returns a name for each cell."""
     usual = int(np.bincount(body.lengths).argmax())
     width = int(header.lengths.max()) if len(header) else usual
-    if len(header) and (body.lengths == width + 1).all() and body.cells[:, width].any():
-        if len(body) > 2 and len(np.unique(body.cells[:, 0])) == len(body):
-            notes.append(
-                Note("Every row has one cell more than the header: the first was read as a row name.")
-            )
-            return ["", *names[:width]]
+    has_one_more = len(header) and (body.lengths == width + 1).all() and body.cells[:, width].any()
+    if has_one_more and 2 < len(body) == len(np.unique(body.cells[:, 0])):
+        notes.append(Note("Every row has one cell more than the header: the first was read as a row name."))
+        return ["", *names[:width]]
     too_long = np.flatnonzero(body.cells[:, width:].any(axis=1))
     if len(too_long):
         row = too_long[0]

@@ -77,7 +77,7 @@ def _open(source: Source, stack: ExitStack) -> IO[bytes]:
 
 def _spool(stream: IO[Any], stack: ExitStack) -> IO[bytes]:
     """Copy a stream that can be read only once, since detection needs several passes."""
-    copy = stack.enter_context(tempfile.SpooledTemporaryFile(16 * BLOCK))
+    copy = stack.enter_context(tempfile.SpooledTemporaryFile(16 * BLOCK))  # noqa: SIM115
     while block := stream.read(BLOCK):
         copy.write(block.encode() if isinstance(block, str) else block)
         check_unpacked_size(copy.tell())

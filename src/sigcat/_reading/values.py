@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,12 +31,18 @@ def spelling_key(word: str, case: Case) -> str:
     return folded
 
 
-def usual_decimal_mark(columns: list[Column], delimiter: str) -> str:
-    """The mark that the file's unambiguous numbers use; failing those, the one that goes with its delimiter."""
+class UsualMark(NamedTuple):
+    """The decimal mark that a file's unambiguous numbers show, or else the one that suits its delimiter."""
+
+    mark: str
+    is_shown: bool
+
+
+def usual_decimal_mark(columns: list[Column], delimiter: str) -> UsualMark:
     marks = [numbers.evident_mark(numbers.marked(column.words[:1000])) for column in columns]
     if marks.count(",") == marks.count("."):
-        return "," if delimiter == ";" else "."
-    return max(",.", key=marks.count)
+        return UsualMark("," if delimiter == ";" else ".", is_shown=False)
+    return UsualMark(max(",.", key=marks.count), is_shown=True)
 
 
 def answers(
@@ -45,7 +51,7 @@ def answers(
     missing: Collection[str],
     case: Case,
     decimal: str | None,
-    usual_mark: str,
+    usual_mark: UsualMark,
     notes: list[Note],
 ) -> pd.Categorical:
     """The column with one spelling for each answer, and NaN for the missing ones."""
@@ -62,15 +68,16 @@ def answers(
     return pd.Categorical.from_codes(positions[renumbered][column.codes], categories)
 
 
-def _respell_numbers(column: Column, decimal: str | None, usual_mark: str, notes: list[Note]) -> list[str]:
+def _respell_numbers(column: Column, decimal: str | None, usual: UsualMark, notes: list[Note]) -> list[str]:
     marked = numbers.marked(column.words)
     if decimal is None and numbers.is_multiple_choice(marked):
         return column.words
     mark = decimal or numbers.evident_mark(marked)
     if mark is None:
-        mark = "." if not any("," in word for word in marked) and _has_no_rival(column) else usual_mark
+        has_only_points = not any("," in word for word in marked) and _has_no_rival(column)
+        mark = "." if has_only_points and not usual.is_shown else usual.mark
         doubtful = [word for word in marked if numbers.respelled(word, ".") != numbers.respelled(word, ",")]
-        if doubtful and (usual_mark == "," or "," in doubtful[0]):
+        if doubtful and (usual.mark == "," or "," in doubtful[0]):
             notes.append(
                 Note(
                     f"In {quoted(column.name)}, {quoted(doubtful[0])} was read as "

@@ -1,0 +1,76 @@
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def assign(sigcat, save):
+    def run(model, table):
+        result = sigcat("assign", model, save(table, "new.csv"))
+        return pd.read_csv(io.BytesIO(result.stdout_bytes), dtype=str, keep_default_na=False), result.stderr
+
+    return run
+
+
+@pytest.fixture
+def patients(questionnaire):
+    table, truth = questionnaire(strength=0.5)
+    table.loc[::9, "q2"] = "Refused"
+    return table.assign(age=np.arange(150) % 23 + 20 * truth + 0.5)
+
+
+def test_the_training_rows_get_their_own_clusters_and_probabilities(sigcat, cluster, patients, tmp_path):
+    run = cluster(patients, "--missing", "Refused")
+    sigcat("assign", run.folder, "table.csv", "--out", "again.csv")
+    assert (tmp_path / "again.csv").read_text() == run.text("labels.csv")
+
+
+@pytest.mark.parametrize("n_rows", [1, 2, 12])
+def test_bins_case_and_missing_answers_are_applied_to_a_few_new_rows(cluster, assign, patients, n_rows):
+    run = cluster(patients, "--missing", "Refused", "-k", 3)
+    new = patients.head(n_rows).assign(q1=lambda rows: rows["q1"].str.upper(), extra="x").iloc[:, ::-1]
+    rows, notes = assign(run.folder / "model.json", new)
+    assert rows.iloc[:, -4:].equals(run.rows.iloc[:n_rows, -4:])
+    assert "not seen" not in notes
+
+
+def test_a_ksigcat_model_assigns_without_probabilities(cluster, assign, table):
+    run = cluster(table, "--method", "ksigcat")
+    assert assign(run.folder, table)[0].equals(run.rows)
+
+
+def test_unseen_values_are_skipped_and_reported(cluster, assign, table):
+    run = cluster(table)
+    new = table.assign(q1=["Daily", ""] * 75)
+    new.iloc[-1] = "Unknown"
+    rows, notes = assign(run.folder, new)
+    assert (rows["cluster"] == run.rows["cluster"]).mean() > 0.95
+    assert "In 'q1', 150 rows had a value that the model has not seen ('Daily', 'Unknown', missing)" in notes
+    assert "none of the values in row 150" in notes
+
+
+def test_a_missing_column_and_an_output_over_an_input_are_refused(sigcat, save, cluster, table):
+    model = cluster(table).folder / "model.json"
+    assert "needs: 'q4'" in sigcat("assign", model, save(table.drop(columns="q4"), "new.csv"), code=3).stderr
+    for out in [model, "table.csv"]:
+        assert "never overwritten" in sigcat("assign", model, "table.csv", "--out", out, code=4).stderr
+
+
+def test_a_damaged_or_newer_model_is_refused(sigcat, cluster, patients, tmp_path):
+    text = cluster(patients, "-k", 3).text("model.json")
+    model = json.loads(text)
+    first, *others = model["columns"]
+    changes = [{"format": "other"}, {"format_version": "1"}, {"format_version": 0}, {"method": "x"}]
+    changes += [{"bias": [0.0]}, {"bias": [float("nan")] * 3}, {"columns": []}, {"columns": [first, first]}]
+    changes += [{"missing": "NA"}]
+    column_changes = [{"scores": [[0.0]]}, {"values": [1] * len(first["values"])}, {"name": None}]
+    column_changes += [{"edges": [2, 1]}, {"edges": [float("nan")]}, {"values": ["a"] * len(first["values"])}]
+    changes += [{"columns": [first | change, *others]} for change in column_changes]
+    for content in [text[:200], "[]", "[" * 100_000, *(json.dumps(model | change) for change in changes)]:
+        (tmp_path / "bad.json").write_text(content)
+        assert "is damaged" in sigcat("assign", "bad.json", "table.csv", code=3).stderr
+    (tmp_path / "bad.json").write_text(json.dumps(model | {"format_version": 2}))
+    assert "Upgrade sigcat" in sigcat("assign", "bad.json", "table.csv", code=3).stderr

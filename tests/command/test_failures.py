@@ -1,0 +1,125 @@
+"""Bad input and bad luck end in a message and an exit code, and lose nothing."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from sigcat._command import analysis, outputs
+
+COMMAND = [sys.executable, "-m", "sigcat"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes, signals and terminals")
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "code", "message"),
+    [
+        (None, [], 3, "No such file"),
+        ("", [], 3, "in.csv: The file is empty"),
+        ("a,b\nx,y\nx,y,z\nx,w\n", [], 3, "Line 3 has 3 cells"),
+        ('a,b\nx,"y\nx,w\n', [], 3, "not closed"),
+        ("a,b\nx,y\n", [], 3, "one row"),
+        ("id,site\n" + "".join(f"{n},north\n" for n in range(30)), [], 3, "No column is left"),
+        ("a,b\nx,y\nz,w\n", ["--exclude", "a", "--exclude", "b"], 3, "No column is left"),
+        ("a,b\nx,y\nz,w\nx,y\n", ["-k", 3], 2, "only 2 different rows"),
+        ("age,b\nx,y\nz,w\n", ["--exclude", "agee"], 2, "Did you mean 'age'"),
+        ("a,b\nx,y\nz,w\n", ["--bin", "a"], 2, "two different numbers"),
+        ("a,b\nx,y\nz,w\n", ["--keep", "a", "--exclude", "a"], 2, "another option"),
+        ("a,b\nx,y\nz,w\n", ["-k", 0], 2, "'-k'"),
+        ("a,b\nx,y\nz,w\n", ["--out", "in.csv"], 4, "Cannot write"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and " " in value else "",
+)
+def test_the_cause_is_named_and_nothing_is_written(sigcat, tmp_path, text, flags, code, message):
+    if text is not None:
+        (tmp_path / "in.csv").write_text(text)
+    result = sigcat("cluster", "in.csv", *flags, code=code)
+    assert message in result.stderr
+    assert result.stdout == ""
+    assert {path.name for path in tmp_path.iterdir()} <= {"in.csv"}
+
+
+def test_the_input_is_never_overwritten_under_any_name(sigcat, save, table, tmp_path):
+    path = save(table, "labels.csv")
+    before = path.read_bytes()
+    (tmp_path / "link.csv").hardlink_to(path)
+    for name, out in [("labels.csv", "."), ("link.csv", "."), ("labels.csv", "new/..")]:
+        assert "never overwritten" in sigcat("cluster", name, "--out", out, code=4).stderr
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("error", "code", "message"),
+    [(OSError(errno.ENOSPC, "No space left"), 4, "No space left"), (KeyboardInterrupt(), 130, "Interrupted")],
+)
+def test_a_failed_write_leaves_the_earlier_results_whole(
+    sigcat, cluster, table, monkeypatch, error, code, message
+):
+    folder = cluster(table).folder
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+
+    def fail_halfway(*_):
+        yield "cluster,"
+        raise error
+
+    monkeypatch.setattr(outputs, "profiles_csv", fail_halfway)
+    result = sigcat("cluster", "table.csv", "--out", folder, "-k", 2, "--resamples", 19, code=code)
+    assert message in result.stderr
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_bug_shows_no_traceback_unless_asked(sigcat, save, table, monkeypatch):
+    monkeypatch.setattr(analysis, "sampled", lambda *_: 1 / 0)
+    assert "Unexpected ZeroDivisionError" in sigcat("cluster", save(table), code=1).stderr
+    monkeypatch.setenv("SIGCAT_DEBUG", "1")
+    assert isinstance(sigcat("cluster", "table.csv", code=1).exception, ZeroDivisionError)
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "sigcat", "cluster", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "--exclude" in result.stdout
+    assert "click" in result.stderr
+    assert not any(name in result.stderr for name in ["numpy", "pandas", "numba", "jinja2"])
+
+
+@posix_only
+def test_a_closed_pipe_ends_the_command_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    result = subprocess.run([*COMMAND, "example"], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (141, b"")
+
+
+@posix_only
+def test_a_terminal_shows_progress_and_ctrl_c_stops_the_test(save, table, tmp_path):
+    import termios
+
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    process = subprocess.Popen(
+        [*COMMAND, "cluster", save(table), "--resamples", "1000000"],
+        stderr=terminal,
+        cwd=tmp_path,
+        # A test run in the background would pass on its deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(terminal)
+    shown = b""
+    try:
+        while b"/1000000" not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        while b"Interrupted." not in shown:
+            shown += os.read(screen, 4096)
+        assert process.wait(60) == 130
+    finally:
+        process.kill()
+        os.close(screen)
+    assert b"Reading" in shown
+    assert b"Traceback" not in shown
+    assert not (tmp_path / "table-clusters").exists()
