@@ -31,13 +31,18 @@ def test_label_drop_and_bins_take_names_or_numbers(prepared):
     assert dataset.truth.tolist() == [0, 1, 0, 1, 0, 1]
 
 
+def test_an_id_column_that_is_kept_is_named(prepared):
+    with pytest.warns(UserWarning, match="Column 'id' has 6 values in 6 rows"):
+        prepared(label="group")
+
+
 def test_options_reach_the_reader(prepared):
-    assert prepared(missing=["None"], drop=[3, 5]).values[:, 2].tolist() == [0, 0, 0, 0, 1, 0]
+    assert prepared(missing=["None"], drop=[1, 3]).values[:, 1].tolist() == [0, 0, 0, 0, 1, 0]
 
 
 def test_a_set_needs_no_label(prepared):
-    dataset = prepared(drop=["id"], rows=5)
-    assert (dataset.values.shape, dataset.truth, dataset.k) == ((5, 4), None, None)
+    dataset = prepared(drop=["id", "score"], rows=5)
+    assert (dataset.values.shape, dataset.truth, dataset.k) == ((5, 3), None, None)
 
 
 def test_a_numerical_set_keeps_its_numbers(prepared):
@@ -57,7 +62,10 @@ def test_a_numerical_set_keeps_its_numbers(prepared):
         ({"names": ["a", "b"]}, "survey.names: there are 2 names for 5 columns"),
         ({"drop": [1, 2, 3, 4]}, "survey: the experiments need 5 or more distinct rows"),
         ({"kind": "numerical", "label": 5, "drop": [4]}, "survey.kind: column 'age' has missing"),
-        ({"fingerprint": "0" * 16}, "survey.fingerprint: .* has fingerprint [0-9a-f]{16}, not the pinned"),
+        (
+            {"fingerprint": "0" * 16, "drop": [1]},
+            "survey.fingerprint: .* has fingerprint [0-9a-f]{16}, not the pinned",
+        ),
     ],
 )
 def test_a_wrong_recipe_names_its_key(prepared, entry, message):

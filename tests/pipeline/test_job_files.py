@@ -1,20 +1,21 @@
 import signal
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from sigcat._paper.data.dataset import DataError
-from sigcat._paper.job_log import logged
+from sigcat._paper.job_log import announced_warnings, logged
 from sigcat._paper.run_files import read_runs, write_runs
 from sigcat._paper.stored import load_runs
 
 JOB = """
 import resource
 import pandas as pd
-from sigcat._paper.job_log import logged
+from sigcat._paper.job_log import announced_warnings, logged
 from sigcat._paper.run_files import write_runs
 with logged("job.log"):
     {}
@@ -52,6 +53,12 @@ def test_only_a_bug_logs_a_traceback(error, traceback, tmp_path):
     log = (tmp_path / "job.log").read_text()
     assert "the cause" in log
     assert ("Traceback" in log) == traceback
+
+
+def test_a_warning_about_the_data_reaches_the_log_and_the_terminal(tmp_path, capfd):
+    with logged(tmp_path / "job.log"), announced_warnings("mine"):
+        warnings.warn("an ID", stacklevel=1)
+    assert (tmp_path / "job.log").read_text() == capfd.readouterr().err == "Warning: mine: an ID\n"
 
 
 def test_a_write_that_runs_out_of_room_fails_the_job_and_leaves_no_file(tmp_path):

@@ -52,7 +52,7 @@ await() {
 
 # munged insists that every user can reach its socket.
 chmod 711 "$home"
-mkdir "$home/state" "$home/spool"
+mkdir "$home/bin" "$home/state" "$home/spool"
 read -r control_port node_port < <(python3 -c "
 import socket
 sockets = [socket.create_server(('$address', 0)) for _ in range(2)]
@@ -83,6 +83,11 @@ MinJobAge=3600
 $(slurmd -C | grep ^NodeName) NodeAddr=$address
 PartitionName=main Nodes=ALL Default=YES State=UP
 CONF
+
+# Snakemake's plugin drops SLURM_CONF before it calls srun, which would then look for some other cluster.
+printf '#!/bin/sh\nSLURM_CONF="%s" exec "%s" "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$home/bin/srun"
+chmod +x "$home/bin/srun"
+PATH=$home/bin:$PATH
 
 mungekey --create --keyfile "$home/munge.key"
 start munged --foreground --socket "$home/munge.socket" --key-file "$home/munge.key" \

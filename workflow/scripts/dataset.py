@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from sigcat._paper.data.sources import obtain
-from sigcat._paper.job_log import logged
+from sigcat._paper.job_log import announced_warnings, logged
 
-with logged(snakemake.log[0]):
+with logged(snakemake.log[0]), announced_warnings(f"datasets.{snakemake.wildcards.dataset}"):
     # The mirror is no parameter: it cannot change a table, so choosing another should rerun nothing.
     params, mirror = snakemake.params, snakemake.config["mirror"]
     cache = Path(snakemake.config["results"]).expanduser() / "downloads"

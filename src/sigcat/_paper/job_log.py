@@ -1,7 +1,9 @@
 """Sending a job's output to its log."""
 
 import signal
+import sys
 import traceback
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
@@ -29,3 +31,15 @@ def logged(path: str | Path) -> Iterator[None]:
             raise SystemExit(1) from error
         finally:
             signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def announced_warnings(subject: str) -> Iterator[None]:
+    """Show warnings on the terminal too, since nobody reads the log of a job that succeeds."""
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            yield
+        finally:
+            for warning in caught:
+                for stream in {sys.stderr, sys.__stderr__}:
+                    print(f"Warning: {subject}: {warning.message}", file=stream)

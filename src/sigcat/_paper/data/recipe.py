@@ -1,5 +1,6 @@
 """Turning a table as it was read into a data set, as its entry in the config says."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from sigcat._paper.data.fingerprint import fingerprint
 
 MISSING = "?"
 MIN_DISTINCT_ROWS = 5  # BKPlot needs the SRS of K = 2 to 5.
+MANY_VALUES = 30
 
 
 def prepare(name: str, raw: pd.DataFrame, entry: dict[str, Any], origin: str) -> Dataset:
@@ -19,8 +21,9 @@ def prepare(name: str, raw: pd.DataFrame, entry: dict[str, Any], origin: str) ->
         values, truth = _apply(raw, entry)
     except DataError as error:
         raise DataError(f"datasets.{name}.{error}") from None
-    if len(np.unique(values, axis=0)) < MIN_DISTINCT_ROWS:
-        raise DataError(f"datasets.{name}: the experiments need {MIN_DISTINCT_ROWS} or more distinct rows.")
+    needed = max(MIN_DISTINCT_ROWS, 0 if truth is None else int(truth.max()) + 1)
+    if len(np.unique(values, axis=0)) < needed:
+        raise DataError(f"datasets.{name}: the experiments need {needed} or more distinct rows.")
     found = fingerprint(values, truth)
     if found != entry.get("fingerprint", found):
         raise DataError(
@@ -62,7 +65,19 @@ def _apply(raw: pd.DataFrame, entry: dict[str, Any]) -> tuple[np.ndarray, np.nda
     table = pd.concat(features, axis=1)
     if entry.get("kind") == "numerical":
         return _measurements(table, entry.get("round")), truth
+    if "fingerprint" not in entry:
+        _warn_of_many_values(table)
     return encode(table.to_numpy(dtype=object)).codes, truth
+
+
+def _warn_of_many_values(table: pd.DataFrame) -> None:
+    for name, n_values in table.nunique().items():
+        if n_values > min(MANY_VALUES, len(table) - 1):
+            warnings.warn(
+                f"Column {name!r} has {n_values} values in {len(table)} rows, and each counts as a category. "
+                "If it is an ID or a measurement, list it under `drop` or `bins`.",
+                stacklevel=1,
+            )
 
 
 def _position(column: int | str, names: list[Any], key: str) -> int:
