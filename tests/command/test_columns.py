@@ -55,6 +55,11 @@ def test_each_kind_of_column_is_recognised(mixed, name):
     assert recognise(name, mixed[name]) == COLUMNS[name][1]
 
 
+def test_long_numbers_are_identifiers_in_the_first_column_only():
+    column = pd.Series([str(number**3 + 10**4) for number in range(N, 0, -1)], dtype="category")
+    assert (recognise("x", column, is_first=True), recognise("x", column)) == ("identifier", "continuous")
+
+
 @pytest.fixture
 def patients(table):
     names = [f"Secret{number // 2}" if number % 2 else f"SECRET{number}" for number in range(150)]

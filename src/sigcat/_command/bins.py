@@ -24,7 +24,8 @@ def quantile_edges(column: pd.Series, n_bins: int) -> list[float]:
 def binned(column: pd.Series, edges: list[float]) -> pd.Series:
     """The column as ranges, in order. Words among the numbers share one category of their own."""
     ends = [np.format_float_positional(edge, trim="-") for edge in edges]
-    names = [f"up to {ends[0]}", *(f"over {a} to {b}" for a, b in pairwise(ends)), f"over {ends[-1]}"]
+    # Saved models know a range by its name, so these words are part of their format.
+    names = [f"up to {ends[0]}", *(f"over {a}, up to {b}" for a, b in pairwise(ends)), f"over {ends[-1]}"]
     values = numbers_of(column)
     ranges = np.where(np.isnan(values), len(names), np.searchsorted(edges, values))
     codes = np.append(ranges, -1)[column.cat.codes.to_numpy()]

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from sigcat import __version__
-from sigcat._command.terminal import plain_failures
+from sigcat._command.terminal import plain_failures, writing_to
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 MOST_CLUSTERS_TRIED = 100
@@ -138,4 +138,5 @@ def example() -> None:
     It is Richard Forsyth's Zoo data set, from the UCI Machine Learning Repository (CC BY 4.0),
     with 0 and 1 spelled no and yes and without its class column.
     """
-    click.echo(files(__package__).joinpath("zoo.csv").read_bytes(), nl=False)
+    with writing_to("standard output"):
+        click.echo(files(__package__).joinpath("zoo.csv").read_bytes(), nl=False)

@@ -79,7 +79,9 @@ def prepare(
     left_out: dict[str, Role] = {}
     for name, column in table.items():
         role = chosen.get(name) or (
-            Role.EARLIER_RESULT if RESULT_COLUMN.fullmatch(name) else recognise(name, column)
+            Role.EARLIER_RESULT
+            if RESULT_COLUMN.fullmatch(name)
+            else recognise(name, column, is_first=name == table.columns[0])
         )
         if role is Role.CONTINUOUS:
             edges[name] = quantile_edges(column, n_bins)

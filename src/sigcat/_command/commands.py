@@ -15,7 +15,7 @@ from sigcat._command.model import Model, load_model
 from sigcat._command.profiles import profiles_of, traits_of
 from sigcat._command.report import render_report
 from sigcat._command.roles import MOST_CATEGORIES
-from sigcat._command.terminal import Exit, Failure, progress, say
+from sigcat._command.terminal import Exit, Failure, progress, say, writing_to
 from sigcat._command.wording import brief_name, percent
 from sigcat._reading.problems import InputError, Note, counted, quoted
 from sigcat._reading.reader import Options, Reading, read
@@ -77,7 +77,7 @@ def run_test(file: str, label_column: str | None, as_json: bool, flags: dict[str
     table = prepared.in_canonical_order()
     n_groups = settings.n_clusters if labels is None else _count_groups(labels, notes)
     settings = replace(settings, n_clusters=n_groups)
-    analysis.check_size(table, n_groups, notes)
+    analysis.check_size(table, n_groups if labels is None else None, notes)
     evidence = analysis.weigh_evidence(analysis.sampled(table, settings), len(table), settings, notes, labels)
     if labels is None:
         words = verdict.on_table(evidence, n_groups, settings.k_max)
@@ -189,6 +189,6 @@ def _tell(notes: list[Note]) -> None:
 
 
 def _print(lines: list[str]) -> None:
-    with outputs.writing_to("standard output"):
+    with writing_to("standard output"):
         for line in lines:
             say(line)

@@ -6,7 +6,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ import click
 import numpy as np
 
 from sigcat._command.profiles import Profile
-from sigcat._command.terminal import Exit, Failure
+from sigcat._command.terminal import Exit, Failure, writing_to
 from sigcat._files import atomic_path
 from sigcat._reading.grid import Column
 from sigcat._reading.problems import Note, listed, quoted
@@ -52,16 +52,6 @@ def _identity(source: str | Path) -> os.stat_result | None:
         return None  # Reading reports a missing input.
 
 
-@contextmanager
-def writing_to(destination: Path | str) -> Iterator[None]:
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise Failure(Exit.CANNOT_WRITE, f"Cannot write {destination}: {error.strerror or error}.") from error
-
-
 def write_together(contents: dict[Path, Iterable[str]]) -> None:
     """Replace no file until all are written, so that a failure cannot mix the results of two runs."""
     with writing_to(next(iter(contents)).parent), ExitStack() as staged:
@@ -86,6 +76,8 @@ def as_json(content: dict[str, Any]) -> str:
 
 
 def _cell(text: str) -> str:
+    if text.isalnum():  # Most identifiers are, and there may be millions.
+        return text
     text = for_spreadsheet(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 

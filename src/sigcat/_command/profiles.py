@@ -38,9 +38,11 @@ class Profile:
 
     @cached_property
     def separation(self) -> float:
-        """The mean over rows of the total variation distance between their cluster and the whole table."""
-        distances = np.abs(self.shares - self.overall[:, None]).sum(axis=0) / 2
-        return float(np.average(distances, weights=self.counts.sum(axis=0)))
+        """How far clusters' shares lie from the overall ones, beyond chance, which favours many values."""
+        sizes, overall = self.counts.sum(axis=0), self.overall[:, None]
+        variance = overall * (1 - overall) * (1 / np.maximum(sizes, 1) - 1 / sizes.sum())
+        excess = np.abs(self.shares - overall) - np.sqrt(2 / np.pi * variance)
+        return float(np.average(excess.sum(axis=0), weights=sizes))
 
 
 @dataclass(frozen=True)

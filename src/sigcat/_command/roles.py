@@ -69,7 +69,7 @@ def counts_of(column: pd.Series) -> np.ndarray:
     )[1:]
 
 
-def recognise(name: str, column: pd.Series) -> Role:
+def recognise(name: str, column: pd.Series, *, is_first: bool = False) -> Role:
     counts = counts_of(column)
     n_filled = int(counts.sum())
     if not n_filled:
@@ -93,7 +93,9 @@ def recognise(name: str, column: pd.Series) -> Role:
     values = numbers_of(column)
     if counts[~np.isnan(values)].sum() >= 0.8 * n_filled:
         in_row_order = values[filled.cat.codes.to_numpy()]
-        return _numeric_role(in_row_order[~np.isnan(in_row_order)], is_named_like_id)
+        in_row_order = in_row_order[~np.isnan(in_row_order)]
+        is_placed_like_id = is_first and bool(np.median(in_row_order) >= 1e5)
+        return _numeric_role(in_row_order, is_named_like_id or is_placed_like_id)
     return _text_role(column.cat.categories, counts, len(column), is_named_like_id)
 
 
@@ -103,14 +105,14 @@ def _mostly(pattern: re.Pattern[str], sample: list[str]) -> bool:
     )
 
 
-def _numeric_role(values: np.ndarray, is_named_like_id: bool) -> Role:
+def _numeric_role(values: np.ndarray, is_likely_id: bool) -> Role:
     distinct = np.unique(values)
     n_distinct = len(distinct)
     is_whole = bool((distinct == np.round(distinct)).all())
     if is_whole and n_distinct >= _NEARLY_ALL * len(values) and n_distinct >= 8:
         is_counter = distinct[-1] - distinct[0] < 1.2 * n_distinct or bool((np.diff(values) > 0).all())
         is_serial = distinct[0] >= 1e5 and distinct[0] > distinct[-1] / 10 and n_distinct == len(values)
-        if is_counter or is_serial or is_named_like_id or distinct[0] >= 1e8:
+        if is_counter or is_serial or is_likely_id or distinct[0] >= 1e8:
             return Role.IDENTIFIER
     most = _MOST_WHOLE_NUMBERS if is_whole else _MOST_FRACTIONS
     if n_distinct > most or n_distinct > max(len(values) / 2, 11 if is_whole else 5):

@@ -116,7 +116,7 @@ def _check_lengths(body: Grid, header: Grid, names: list[str], notes: list[Note]
         raise InputError(
             f"Line {body.lines[row]} has {body.lengths[row]} cells where {width} are expected{others}. "
             "Put answers that contain the separator in quotes. If the separator or the start of the "
-            "table was misjudged, give --delimiter or --skip-rows."
+            "table was misjudged, give --delimiter ('space' for lined-up columns) or --skip-rows."
         )
     needed = 1 + max(
         position for position in range(width) if names[position] or body.cells[:, position].any()

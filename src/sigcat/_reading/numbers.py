@@ -8,12 +8,12 @@ _SPACES = " '\u00a0\u202f’"
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _LIST_OF_CODES = re.compile(r"\d+(,\d+){2,}")
 _QUANTITY = re.compile(r"([$€£¥₹]?)\s?(-?\d[\d.,]{0,30})\s?([%$€£]|[a-zA-Zµ°][a-zA-Z/²]{0,7}|)")
-_PLAIN = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d{1,2})?", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d{1,2})?", re.ASCII)
 
 
 def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
     # Leading zeros are left out: 007 is a code, and not the same as 7.
-    whole = rf"0|[1-9]\d*|[1-9]\d{{0,2}}(?:[{thousands}{_SPACES}]\d{{3}})+"
+    whole = rf"0|(?=[{mark}]\d)|[1-9]\d*|[1-9]\d{{0,2}}(?:[{thousands}{_SPACES}]\d{{3}})+"
     return re.compile(rf"([-−]?)({whole})(?:[{mark}](\d+))?([eE][-+]?\d{{1,2}}(?<=[-+]\d\d))?", re.ASCII)
 
 
@@ -31,7 +31,7 @@ def respelled(word: str, mark: str) -> str | None:
     if not match:
         return None
     sign, whole, fraction, exponent = match.groups("")
-    digits = (re.sub(r"\D", "", whole) + "." + fraction).rstrip("0").rstrip(".")
+    digits = ((re.sub(r"\D", "", whole) or "0") + "." + fraction).rstrip("0").rstrip(".")
     number = "-" + digits if sign and digits != "0" else digits
     # Digits past the fifteenth are the noise of binary fractions: 88.09999999999999 is 88.1.
     is_noisy = "." in number and len(number.replace(".", "").lstrip("-0")) > 15
@@ -40,7 +40,7 @@ def respelled(word: str, mark: str) -> str | None:
 
 def marked(words: Sequence[str]) -> list[str]:
     """The words that may be numbers in need of respelling."""
-    numeric = (word for word in words if word[:1].isdecimal() or word[:1] in "-−－")
+    numeric = (word for word in words if word[:1].isdecimal() or word[:1] in "-−－.")
     return [word for word in numeric if not (word.isdecimal() and word.isascii())]
 
 
