@@ -3,8 +3,15 @@ import pandas as pd
 import pytest
 
 from sigcat._paper.methods import METHODS
-from sigcat._paper.summaries import published
+from sigcat._paper.summaries import noise, published
 from sigcat._paper.summaries.runs import Runs
+
+
+@pytest.fixture(autouse=True, scope="module")
+def few_resamples():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(noise, "N_RESAMPLES", 100)
+        yield
 
 
 def _scores(sets, methods, figures, n_runs, spread, deterministic):
@@ -33,7 +40,8 @@ def _scores(sets, methods, figures, n_runs, spread, deterministic):
 
 def _inference(sets, n_groups):
     """p-values and curves that give the published medians and estimates."""
-    pvalues, curves, gaps = [], [], []
+    pvalues, curves, gaps, resampled_pvalues, resampled_estimates = [], [], [], [], []
+    resamples = {"resample": range(noise.N_RESAMPLES)}
     for name in sets:
         theirs = {}
         if name in published.SETS:
@@ -42,16 +50,20 @@ def _inference(sets, n_groups):
             marks = [theirs.get(f"published_{table}_{part}", 0.3) for part in ("min", "median", "max")]
             for group, pvalue in enumerate(np.interp(np.linspace(0, 2, n_groups), [0, 1, 2], marks)):
                 pvalues.append([name, table, group, 3, 100.0, pvalue])
+            figures = {"dataset": name, "table": table, "min": marks[0], "median": marks[1]}
+            resampled_pvalues.append(pd.DataFrame(resamples | figures))
+        estimates = {e: theirs.get(f"published_{e}", 4) for e in ("gap_mode", "gap_mean", "bic", "bkplot")}
+        resampled_estimates.append(pd.DataFrame(resamples | {"dataset": name} | estimates))
         for k in range(2, 11):
-            gap, bic, bkplot = (
-                abs(k - theirs.get(f"published_{e}", 4)) for e in ("gap_mode", "bic", "bkplot")
-            )
+            gap, bic, bkplot = (abs(k - estimates[e]) for e in ("gap_mode", "bic", "bkplot"))
             curves.append([name, k, 1000 / k, bic, -bkplot if k < 8 else np.nan])
             gaps += [[name, group, k, group / 50 - gap] for group in range(n_groups)]
     return {
         "pvalues": pd.DataFrame(pvalues, columns=["dataset", "table", "group", "k", "observed", "pvalue"]),
         "curves": pd.DataFrame(curves, columns=["dataset", "k", "srs", "bic", "bkplot"]),
         "gaps": pd.DataFrame(gaps, columns=["dataset", "group", "k", "gap_star"]),
+        "resampled_pvalues": pd.concat(resampled_pvalues or [pd.DataFrame()]),
+        "resampled_estimates": pd.concat(resampled_estimates or [pd.DataFrame()]),
         "defaults": pd.DataFrame({"dataset": sets, "pvalue": 0.001, "effect_size": 0.25, "k": 5}),
     }
 
@@ -88,7 +100,11 @@ def make_runs():
             identity=pd.DataFrame([{"dataset": name, **sides} for name in sets]),
             provenance={
                 "seed": 31,
-                "config": {"runs": 11},
+                "config": {
+                    **published.PROTOCOL,
+                    "performance": {"runs": repeats},
+                    "pvalues": published.PROTOCOL["pvalues"] | {"groups": repeats},
+                },
                 "versions": {"numba": "0.61"},
                 "hardware": {"cores": 2},
             },

@@ -6,11 +6,6 @@ from sigcat._paper.summaries import claims, noise, published, score_claims
 from sigcat._paper.summaries.verdicts import Verdict
 
 
-@pytest.fixture(autouse=True)
-def few_resamples(monkeypatch):
-    monkeypatch.setattr(noise, "N_RESAMPLES", 100)
-
-
 def every_claim(runs):
     return [claim for group in claims.claims(runs).values() for claim in group]
 
@@ -20,41 +15,56 @@ def find(judged, words):
 
 
 def test_the_papers_own_figures_reproduce_every_claim(make_runs):
-    judged = every_claim(make_runs())
+    judged = every_claim(make_runs(spread=0))
     assert [claim.text for claim in judged if claim.verdict != Verdict.REPRODUCED] == []
     assert find(judged, "second best").published.startswith("7: ")
     assert find(judged, "beats all of").published.startswith("8: ")
     assert find(judged, "Seven named").published.startswith("7: ")
     assert find(judged, "on 10 sets").published.startswith("10: ")
-    assert find(judged, "nearer").published == "Gap* 2.05; BIC 4.11; BKPlot 2.37"
+    assert find(judged, "nearer").published == "mean difference: Gap* 2.05; BIC 4.11; BKPlot 2.37"
     assert find(judged, "on the significant").published.startswith("ACC 0.762 against 0.501")
 
 
 @pytest.mark.parametrize(
-    ("shift", "verdict"),
-    [(0.0004, Verdict.REPRODUCED), (-0.01, Verdict.WITHIN_NOISE), (-0.02, Verdict.NOT_REPRODUCED)],
+    ("words", "shift", "verdict"),
+    [
+        ("K-SigCat has the published mean ACC", 0.0004, Verdict.REPRODUCED),
+        ("K-SigCat has the published mean ACC", -0.01, Verdict.WITHIN_NOISE),
+        ("K-SigCat has the published mean ACC", -0.02, Verdict.NOT_REPRODUCED),
+        ("K-SigCat has the published mean ACC", 0.02, Verdict.NOT_REPRODUCED),
+        ("higher mean NMI", 0.03, Verdict.REPRODUCED),
+        ("higher mean NMI", 0, Verdict.WITHIN_NOISE),  # True of the run, but narrowly.
+        ("higher mean NMI", -0.005, Verdict.WITHIN_NOISE),  # False of the run, but narrowly.
+        ("higher mean NMI", -0.02, Verdict.NOT_REPRODUCED),
+    ],
 )
-def test_a_figure_and_a_statement_can_each_get_every_verdict(make_runs, shift, verdict):
+def test_a_figure_and_a_statement_can_each_get_every_verdict(make_runs, words, shift, verdict):
     runs = make_runs(spread=0.1, methods=published.METHODS)
     runs.performance.loc[runs.performance["method"] == "ksigcat", ["acc", "nmi_max"]] += shift
-    judged = list(score_claims.performance_claims(runs))
-    assert find(judged, "K-SigCat has the published mean ACC").verdict == verdict
-    assert find(judged, "higher mean NMI").verdict == verdict
+    assert find(score_claims.performance_claims(runs), words).verdict == verdict
 
 
 def test_a_deterministic_method_has_no_noise_to_hide_in(make_runs):
     runs = make_runs(methods=["kmodes"])
     runs.performance["acc"] += 0.002
-    assert find(score_claims.performance_claims(runs), "k-modes has").verdict == Verdict.NOT_REPRODUCED
+    assert find(score_claims.baseline_claims(runs), "k-modes has").verdict == Verdict.NOT_REPRODUCED
 
 
-@pytest.mark.parametrize(("shift", "verdict"), [(0.03, Verdict.WITHIN_NOISE), (0.2, Verdict.NOT_REPRODUCED)])
-def test_a_set_that_loses_its_significance(make_runs, shift, verdict):
+@pytest.mark.parametrize(
+    ("n_significant", "verdict"), [(5, Verdict.WITHIN_NOISE), (4, Verdict.NOT_REPRODUCED)]
+)
+def test_a_set_that_loses_its_significance_in_most_resamples(make_runs, n_significant, verdict):
     runs = make_runs(methods=[], numerical=[])
-    runs.pvalues.loc[runs.pvalues["dataset"] == "lymphography", "pvalue"] += shift
+    runs.pvalues.loc[runs.pvalues["dataset"] == "chess", "pvalue"] = 0.6
+    lost = runs.resampled_pvalues.eval(f"dataset == 'chess' and resample >= {n_significant}")
+    runs.resampled_pvalues.loc[lost, "median"] = 0.6
     claim = find(every_claim(runs), "Seven named")
-    assert claim.verdict == verdict
-    assert "lymphography" in claim.published and "lymphography" not in claim.ours
+    assert (claim.verdict, claim.ours) == (verdict, "6: lacks chess")
+
+
+def test_too_few_groups_give_no_verdict_on_significance(make_runs):
+    claim = find(every_claim(make_runs(methods=[], numerical=[], repeats=4)), "Seven named")
+    assert (claim.verdict, claim.rule) == (Verdict.NOT_JUDGED, "Too few runs or groups: 4.")
 
 
 def test_contrary_runs_refute_the_claims_about_them(make_runs):
@@ -66,7 +76,9 @@ def test_contrary_runs_refute_the_claims_about_them(make_runs):
     runs.performance.loc[runs.performance["method"] == "ksigcat", "seconds"] = 1e6
     runs.performance.loc[runs.performance["method"] == "dv", "acc"] = 0.5
     runs.pvalues["pvalue"] = 0.0
+    runs.resampled_pvalues[["min", "median"]] = 0.0
     runs.gaps["gap_star"] = runs.gaps["k"]
+    runs.resampled_estimates["gap_mode"] = 10
     runs.identity[["identity", "lower", "upper"]] = [5.001, 6, 4]
     runs.datasets.loc[0, "q"] += 1
     assert [claim.text for claim in every_claim(runs) if claim.verdict != Verdict.NOT_REPRODUCED] == []

@@ -22,8 +22,8 @@ def runs(make_runs):
 def test_figures_show_users_sets_and_name_the_missing_ones(runs, name):
     text = texts_in(name, runs)
     assert "soybean-small" in text
-    assert (ODD.replace("$", r"\$") in text) == (name != "critical_difference")
-    assert ("survey" in text) == name.startswith(("pvalues", "cluster_number"))
+    assert ODD.replace("$", r"\$") in text.replace("\n", " ")
+    assert ("survey" in text) == (name not in ("performance", "timing_heatmap"))
 
 
 def test_a_figure_is_written_in_both_formats_and_the_same_each_time(runs, tmp_path):
@@ -67,7 +67,9 @@ def test_the_report_opens_offline_in_a_browser(runs, tmp_path, open_page):
     widths = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth)")
     assert len(widths) == len(FIGURES) and min(widths) > 1000
     assert ODD in page.inner_text("#quality")
-    assert "soybean-small" in page.inner_text(".notice")
+    scaled_down, unavailable = page.locator(".notice").all_inner_texts()
+    assert "performance.runs 11 (the paper: 50)" in scaled_down and "cluster_number" not in scaled_down
+    assert "soybean-small" in unavailable
     assert "Friedman test" in page.inner_text("#ranks")
     for fact in ("31", "<script>", "numba", "cores: 2", "print-of-zoo"):
         assert fact in page.inner_text("#provenance")

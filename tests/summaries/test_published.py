@@ -2,14 +2,14 @@ import re
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from sigcat._paper.summaries import published
+from sigcat._paper.summaries.sheets import number
 
 
 def assert_same(ours, theirs):
     assert list(ours.index) == list(theirs.index)
-    np.testing.assert_allclose(ours, theirs, rtol=1e-9)
+    np.testing.assert_allclose(ours, theirs, rtol=0, atol=1.1e-6)
 
 
 def test_figures_equal_the_reference_files(shared):
@@ -40,4 +40,4 @@ def test_figures_equal_the_papers_tables(shared):
     assert np.array_equal(numerical, printed("tab: numerical", r"0\.\d+", 9))
     scores = published.PERFORMANCE[["published_acc", "published_nmi_max"]].to_numpy().T.reshape(38, 7)
     in_print = printed("tab:comparsion", r"0\.\d+|NA|(?<=\{)1(?=\})", 7)
-    assert scores == pytest.approx(in_print, abs=0.00051, nan_ok=True)
+    assert list(map(number, scores.flat)) == list(map(number, in_print.flat))

@@ -68,6 +68,7 @@ def test_only_the_seconds_column_depends_on_timings(make_runs, tmp_path):
 def test_users_sets_appear_as_text_and_missing_sets_are_named(make_runs, tmp_path):
     runs = make_runs(sets=["zoo", ODD], unlabelled=["survey"], unavailable=["soybean-small"], numerical=[])
     texts = written(runs, tmp_path)
+    assert "Over zoo. Not counted: =1\\|2" in texts["ranks.md"]
     for name in ("datasets", "performance", "pvalues", "cluster_number", "identity"):
         assert f"'{ODD}," in texts[f"{name}.csv"]
         assert r"| =1\|2 \<b\>\&\$x\_% |" in texts[f"{name}.md"]

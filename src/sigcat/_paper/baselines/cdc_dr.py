@@ -45,7 +45,7 @@ def loss_and_gradient(parameters: np.ndarray, samples: np.ndarray, n_hidden: int
     encoder, decoder, hidden_bias, output_bias = _layers(parameters, n_inputs, n_hidden)
     weights = parameters[: 2 * encoder.size]
     hidden = expit(samples @ encoder + hidden_bias)
-    # The Q × Q output layer is most of the work: numpy's exp is vectorized, unlike expit, and the rest is fused.
+    # The Q × Q output layer is most of the work. NumPy's exp is vectorized, unlike expit; the rest is fused.
     at_output = hidden @ -decoder
     at_output -= output_bias
     with np.errstate(over="ignore"):
@@ -66,7 +66,7 @@ def loss_and_gradient(parameters: np.ndarray, samples: np.ndarray, n_hidden: int
 
 @kernel
 def _to_error_slopes(exponentials: np.ndarray, samples: np.ndarray) -> float:
-    """Overwrite each exp(−input) with the slope of half its squared error. Returns the squared errors' sum."""
+    """Overwrite each exp(−input) with the slope of half its squared error, and sum the squared errors."""
     squares = np.zeros(samples.shape[1])
     for i in range(len(samples)):
         for j in range(len(squares)):

@@ -174,7 +174,7 @@ def _chi_square(observed: np.ndarray, expected: np.ndarray, n_rows: int, radius:
 
 @kernel
 def _chi_square_density(x: float, degrees: int) -> float:
-    # Not compared as logarithms: densities that underflow to zero tie, and the method's tie rule then decides.
+    # Not compared as logarithms: densities that underflow to zero tie, and the method's tie rule decides.
     half = degrees / 2
     return math.exp((half - 1) * math.log(max(x, 1e-300)) - x / 2 - half * math.log(2) - math.lgamma(half))
 

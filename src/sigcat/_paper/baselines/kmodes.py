@@ -26,7 +26,7 @@ def _k_modes(cells: np.ndarray, starts: np.ndarray, k: int) -> np.ndarray:
         for i in range(n_rows):
             nearest = _nearest_row(modes, cells[i])
             changed |= nearest != labels[i]
-            # Also when the row stays: the mode is stale if the cluster has lost rows since it last gained one.
+            # Also when the row stays: the mode is stale if the cluster lost rows since it last gained one.
             for j in range(n_columns):
                 if labels[i] >= 0:
                     counts[labels[i], cells[i, j]] -= 1

@@ -10,7 +10,7 @@ from sigcat._encoding import Table
 
 @dataclass(frozen=True)
 class Values:
-    """`cells[i, j]` is the number of row i's value. Column j's values are `starts[j]` up to `starts[j + 1]`."""
+    """`cells[i, j]` is the number of row i's value. Column j has `starts[j]` up to `starts[j + 1]`."""
 
     cells: np.ndarray
     starts: np.ndarray

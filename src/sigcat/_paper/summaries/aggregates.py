@@ -1,6 +1,7 @@
 """The runs reduced to one row a set, or a set and method, beside the published figures: the CSV tables.
 
 Columns ending in `_sd` are spreads over runs, and those ending in `_ci` are half a 95% interval of the mean.
+`_low` and `_high` hold the middle 95% of a figure's resamples.
 """
 
 import numpy as np
@@ -15,7 +16,7 @@ SCORES = {"acc": "ACC", "nmi_max": "NMI (max)", "nmi": "NMI (mean)", "ari": "ARI
 CATEGORICAL_SCORES = ["acc", "nmi_max", "nmi", "ari"]
 NUMERICAL_SCORES = ["acc", "nmi_max", "nmi", "fscore"]
 PUBLISHED_SCORES = ["acc", "nmi_max"]
-ESTIMATORS = {"gap_mode": "Gap*", "bic": "BIC", "bkplot": "BKPlot"}
+ESTIMATES = {"gap_mode": "Gap*", "gap_mean": "Gap* mean", "bic": "BIC", "bkplot": "BKPlot"}
 TITLES = {name: method.title for name, method in METHODS.items()} | {"kmeans": "k-means++"}
 RELATIVE_TOLERANCE = 1e-9
 
@@ -63,6 +64,20 @@ def averaged_sets(table: pd.DataFrame, methods: list[str]) -> list[str]:
     return [name for name in sets if name in published.SETS + published.NUMERICAL_SETS] or sets
 
 
+def ranked_sets(table: pd.DataFrame) -> list[str]:
+    return averaged_sets(table, methods_in(table, published.RANKED_METHODS))
+
+
+def ranked_sets_note(runs: Runs) -> str:
+    sets = ranked_sets(performance(runs))
+    others = [name for name in runs.names("categorical") if name not in sets]
+    # The paper's sets go without saying, when most of them were run.
+    named = (
+        f"{len(sets)} of the paper's sets" if len(set(sets) & set(published.SETS)) > 9 else ", ".join(sets)
+    )
+    return f"Over {named}." + f" Not counted: {', '.join(others)}." * bool(others)
+
+
 def grid(table: pd.DataFrame, column: str, sets: list[str], methods: list[str]) -> pd.DataFrame:
     """One column of a table by set and method, as sets × methods."""
     values = table[column].reindex(pd.MultiIndex.from_product([sets, methods])).to_numpy(dtype=float)
@@ -89,10 +104,10 @@ def means(table: pd.DataFrame, scores: list[str], sets: list[str]) -> pd.DataFra
 
 
 def ranks(runs: Runs) -> pd.DataFrame:
-    """Means and average ranks. `_low` and `_high` hold the middle 95% of the ranks of resampled runs."""
+    """Means and average ranks."""
     table = performance(runs)
     ranked = methods_in(table, published.RANKED_METHODS)
-    sets = averaged_sets(table, ranked)
+    sets = ranked_sets(table)
     summary = means(table, CATEGORICAL_SCORES, sets)
     resampled = noise.resampled_means(runs.performance, CATEGORICAL_SCORES, sets, ranked)
     for s, score in enumerate(CATEGORICAL_SCORES):
@@ -115,7 +130,7 @@ def friedman_tests(runs: Runs) -> dict[str, Friedman]:
     """By title: the tests that the runs allow, on our scores and on the published ones of the same sets."""
     table = performance(runs)
     ranked = methods_in(table, published.RANKED_METHODS)
-    sets = averaged_sets(table, ranked)
+    sets = ranked_sets(table)
     tests = {
         f"{SCORES[score]}, {source}": friedman(grid(table, prefix + score, sets, ranked))
         for prefix, source in (("", "this run"), ("published_", "published"))
@@ -128,15 +143,19 @@ def pvalues_by_group(runs: Runs, table: str) -> pd.Series:
     return runs.pvalues[runs.pvalues["table"] == table].set_index(["dataset", "group"])["pvalue"].sort_index()
 
 
+def resampled_pvalues(runs: Runs, table: str) -> pd.DataFrame:
+    return runs.resampled_pvalues[runs.resampled_pvalues["table"] == table]
+
+
 def pvalues(runs: Runs) -> pd.DataFrame:
-    """`_low` and `_high` hold the middle 95% of the groups."""
+    """The least, median and greatest p-value of the groups."""
     real = runs.pvalues[runs.pvalues["table"] == "real"].groupby("dataset")
     table = real[["k", "observed"]].first().reindex(runs.names("categorical")).rename_axis("dataset")
     table["n_groups"] = real.size()
     for name in ("real", "synthetic"):
         groups = pvalues_by_group(runs, name).groupby("dataset")
-        for label, share in {"min": 0, "low": 0.025, "median": 0.5, "high": 0.975, "max": 1}.items():
-            table[f"{name}_{label}"] = groups.quantile(share)
+        table = table.join(groups.agg(["min", "median", "max"]).add_prefix(f"{name}_"))
+        table = table.join(noise.interval(resampled_pvalues(runs, name), "median").add_prefix(f"{name}_"))
     defaults = runs.defaults.set_index("dataset")[["pvalue", "effect_size"]].add_prefix("default_")
     return table.join(published.PVALUES).join(defaults)
 
@@ -157,9 +176,10 @@ def cluster_number(runs: Runs) -> pd.DataFrame:
     table["n_groups"] = groups.size()
     table["gap_mode"] = groups.agg(lambda estimates: estimates.mode().min())
     table["gap_mean"] = groups.mean()
-    table["gap_mean_ci"] = groups.sem() * noise.half_interval(np.ones(groups.ngroups), groups.size())
     table["bic"] = _best_k(runs.curves, "bic", ["dataset"], lowest=True)
     table["bkplot"] = _best_k(runs.curves, "bkplot", ["dataset"])
+    for estimate in ESTIMATES:
+        table = table.join(noise.interval(runs.resampled_estimates, estimate))
     table["default_k"] = runs.defaults.set_index("dataset")["k"]
     return table.join(published.CLUSTER_NUMBERS)
 

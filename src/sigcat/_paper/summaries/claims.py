@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sigcat._paper.summaries import aggregates, noise, published, score_claims
-from sigcat._paper.summaries.aggregates import ESTIMATORS, PUBLISHED_SCORES
+from sigcat._paper.summaries.aggregates import PUBLISHED_SCORES
 from sigcat._paper.summaries.published import ALPHA
 from sigcat._paper.summaries.runs import Runs
 from sigcat._paper.summaries.verdicts import (
@@ -19,6 +19,7 @@ from sigcat._paper.summaries.verdicts import (
 )
 
 _EXACT = np.empty(0)
+_ESTIMATORS = ["gap_mode", "bic", "bkplot"]
 
 
 def claims(runs: Runs) -> dict[str, list[Claim]]:
@@ -26,7 +27,10 @@ def claims(runs: Runs) -> dict[str, list[Claim]]:
     return {
         "Data sets": [_shapes(runs)],
         "Clustering quality": list(score_claims.performance_claims(runs)),
-        "Running time (the paper's MATLAB code; here, this project's code)": list(
+        "The baselines (rewritten here, so a miss may lie in this project's version)": list(
+            score_claims.baseline_claims(runs)
+        ),
+        "Running time (a property of the code: the paper's is MATLAB, and this is numba)": list(
             score_claims.timing_claims(runs)
         ),
         "Significance": list(_significance(runs)),
@@ -50,16 +54,21 @@ def _shapes(runs: Runs) -> Claim:
         "The sets have the stated numbers of rows, attributes, values and classes.",
         Evidence(list(table.index), theirs, table[list("nmqk")].to_numpy(), _EXACT, lack),
         lambda x: np.array_equal(x, theirs),
-        lambda x: f"{(x == theirs).all(axis=1).sum()} of {len(x)}",
+        lambda x: f"as stated on {(x == theirs).all(axis=1).sum()} of {len(x)}",
     )
+
+
+def _repeats(runs: Runs, experiment: str) -> int:
+    design = runs.provenance["config"][experiment]
+    return min(design["observed_runs"], design["groups"])
 
 
 def _pvalue_evidence(runs: Runs, name: str, statistic: str, among: list[str] = published.SETS) -> Evidence:
     column = f"{name}_{statistic}"
     table = _complete_rows(aggregates.pvalues(runs), [column], among)
-    sets, groups = list(table.index), aggregates.pvalues_by_group(runs, name)
-    lack = shortfall(len(sets), len(published.SETS), groups.groupby("dataset").size().reindex(sets).min())
-    resamples = noise.single_groups(groups, sets)
+    sets = list(table.index)
+    resamples = noise.by_resample(aggregates.resampled_pvalues(runs, name), statistic, sets)
+    lack = shortfall(len(sets), len(published.SETS), _repeats(runs, "pvalues"))
     return Evidence(sets, table[f"published_{column}"].to_numpy(), table[column].to_numpy(), resamples, lack)
 
 
@@ -106,16 +115,16 @@ def _significance(runs: Runs) -> Iterator[Claim]:
 
 
 def _error_evidence(runs: Runs, estimators: list[str], among: list[str] = published.SETS) -> Evidence:
-    """|estimate − K| by estimator and set. Gap* comes first, and is the only one that is resampled."""
+    """|estimate − K| by estimator and set."""
     table = _complete_rows(aggregates.cluster_number(runs), ["k", *estimators], among)
     sets, truth = list(table.index), table["k"].to_numpy()
     theirs, ours = (
         np.abs(table[[prefix + name for name in estimators]].to_numpy().T - truth)
         for prefix in ("published_", "")
     )
-    resamples = np.tile(ours, (noise.N_RESAMPLES, 1, 1))
-    resamples[:, 0] = np.abs(noise.single_groups(aggregates.gap_estimates(runs), sets) - truth)
-    return Evidence(sets, theirs, ours, resamples, shortfall(len(sets), len(among), table["n_groups"].min()))
+    estimates = np.stack([noise.by_resample(runs.resampled_estimates, e, sets) for e in estimators], axis=1)
+    lack = shortfall(len(sets), len(among), _repeats(runs, "cluster_number"))
+    return Evidence(sets, theirs, ours, np.abs(estimates - truth), lack)
 
 
 def _cluster_number(runs: Runs) -> Iterator[Claim]:
@@ -126,13 +135,13 @@ def _cluster_number(runs: Runs) -> Iterator[Claim]:
     )
     yield judge_statement(
         "Gap* is on average nearer to the number of classes than BIC and BKPlot are.",
-        _error_evidence(runs, list(ESTIMATORS)),
+        _error_evidence(runs, _ESTIMATORS),
         lambda x: x[0].mean() < x[1:].mean(axis=1).min(),
-        lambda x: "Gap* {:.2f}; BIC {:.2f}; BKPlot {:.2f}".format(*x.mean(axis=1)),
+        lambda x: "mean difference: Gap* {:.2f}; BIC {:.2f}; BKPlot {:.2f}".format(*x.mean(axis=1)),
     )
     yield same_sets(
         "On the five sets of Appendix C, Gap* finds the number of classes and neither BIC nor BKPlot does.",
-        _error_evidence(runs, list(ESTIMATORS), published.APPENDIX_C_SETS),
+        _error_evidence(runs, _ESTIMATORS, published.APPENDIX_C_SETS),
         lambda x: (x[0] == 0) & (x[1:] > 0).all(axis=0),
     )
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from sigcat._files import atomic_path
 from sigcat._paper.summaries import FIGURE_FORMATS, inference_plots, score_plots
-from sigcat._paper.summaries.plot_parts import WIDTH
+from sigcat._paper.summaries.plot_parts import new_figure
 from sigcat._paper.summaries.runs import Runs
 
 _STYLE = {
@@ -21,7 +21,11 @@ _STYLE = {
     "axes.spines.right": False,
     "font.family": "DejaVu Sans",
     "legend.frameon": False,
-    "figure.constrained_layout.use": True,
+    "axes.linewidth": 0.7,
+    **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
+    **{f"{axis}tick.major.width": 0.7 for axis in "xy"},
+    # A title at a fixed height is not measured again on every draw.
+    "axes.titley": 1.0,
     # Publishers refuse the default Type 3 fonts.
     "pdf.fonttype": 42,
 }
@@ -43,10 +47,14 @@ def drawn(name: str, runs: Runs) -> Iterator[Figure]:
     with matplotlib.rc_context(_STYLE):
         figure = _PLOTS[name](runs)
         if figure is None:
-            figure = Figure((WIDTH, 0.6))
+            figure = new_figure(0.6)
             figure.text(
                 0.5, 0.5, "This run has too few methods or sets for this figure.", ha="center", va="center"
             )
+        # A layout engine left on the figure would run again, with a whole extra draw, for each format.
+        if figure.axes and (engine := figure.get_layout_engine()):
+            engine.execute(figure)
+        figure.set_layout_engine(None)
         yield figure
 
 

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from sigcat._paper.summaries import aggregates, published
-from sigcat._paper.summaries.plot_parts import OURS, PUBLISHED, WIDTH, add_footnote, set_labels
+from sigcat._paper.summaries.plot_parts import OURS, PUBLISHED, add_footnote, new_figure, set_labels
 from sigcat._paper.summaries.runs import Runs
 
 _PALE = "#9CCBE6"
@@ -20,7 +20,7 @@ def pvalues(runs: Runs, table: str) -> Figure | None:
     summary = aggregates.pvalues(runs).dropna(subset=f"{table}_median")
     if summary.empty:
         return None
-    figure = Figure((WIDTH, 3.5))
+    figure = new_figure(3.5)
     axes = figure.subplots()
     groups = aggregates.pvalues_by_group(runs, table)
     places = np.arange(len(summary))
@@ -65,7 +65,7 @@ def cluster_number_curves(runs: Runs) -> Figure | None:
     if not sets:
         return None
     estimates, by_group = aggregates.cluster_number(runs), aggregates.gap_estimates(runs)
-    figure = Figure((WIDTH, 0.9 + 1.25 * len(sets)))
+    figure = new_figure(0.9 + 1.25 * len(sets))
     panels = figure.subplots(len(sets), 3, sharex="row", squeeze=False)
     for row, name, label in zip(panels, sets, set_labels(sets), strict=True):
         estimate = estimates.loc[name]

@@ -31,23 +31,24 @@ def resampled_means(runs: pd.DataFrame, scores: list[str], sets: list[str], meth
     for s, dataset in enumerate(sets):
         for m, method in enumerate(methods):
             rows = cells[dataset, method]
-            drawn = _generator(dataset, method).choice(rows, (N_RESAMPLES, len(rows)))
+            drawn = generator(dataset, method).choice(rows, (N_RESAMPLES, len(rows)))
             means[:, :, s, m] = values[drawn].mean(axis=1)
     return means
 
 
-def single_groups(by_group: pd.Series, sets: list[str]) -> np.ndarray:
-    """Resamples × sets: one group's result for each set, drawn from a Series indexed by set and group.
-
-    All groups of a set share one observed SRS, so their median or mode varies less than it would in a new
-    experiment. A single group's noise is of the same order as that of the observed SRS.
-    """
-    drawn = np.empty((N_RESAMPLES, len(sets)))
-    for s, dataset in enumerate(sets):
-        drawn[:, s] = _generator(dataset).choice(by_group.loc[dataset].to_numpy(), N_RESAMPLES)
-    return drawn
+def by_resample(resampled: pd.DataFrame, column: str, sets: list[str]) -> np.ndarray:
+    """One column of a table by set and resample, as resamples × sets."""
+    wide = resampled.pivot(index="resample", columns="dataset", values=column)
+    return wide.reindex(index=range(N_RESAMPLES), columns=sets).to_numpy(dtype=float)
 
 
-def _generator(*identity: str) -> np.random.Generator:
+def interval(resampled: pd.DataFrame, column: str) -> pd.DataFrame:
+    """By set: the middle 95% of the resamples, as `<column>_low` and `<column>_high`."""
+    values = resampled.groupby("dataset")[column]
+    ends = {"low": values.quantile(0.025, "lower"), "high": values.quantile(0.975, "higher")}
+    return pd.DataFrame(ends).add_prefix(f"{column}_")
+
+
+def generator(*identity: str) -> np.random.Generator:
     # A fixed master seed: the same runs must always give the same tables.
     return np.random.default_rng(derive_seed(0, "resample", *identity))

@@ -9,6 +9,13 @@ _FIGURES = tomllib.loads(files("sigcat._paper.summaries").joinpath("published.to
 
 N_RUNS = 50
 ALPHA = 0.05
+# Under the config's keys.
+PROTOCOL = {
+    "performance": {"runs": N_RUNS},
+    "pvalues": {"observed_runs": 50, "groups": 50, "tables": 100},
+    "cluster_number": {"observed_runs": 20, "groups": 50, "tables": 20, "k_max": 10},
+    "numerical": {"runs": N_RUNS},
+}
 SETS = list(_FIGURES["categorical"])
 NUMERICAL_SETS = list(_FIGURES["numerical"])
 METHODS: list[str] = _FIGURES["methods"]

@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sigcat._files import atomic_path
 from sigcat._paper.summaries import FIGURES, TABLES, aggregates, figures, published, tables
 from sigcat._paper.summaries.claims import claims
+from sigcat._paper.summaries.ranking import Friedman
 from sigcat._paper.summaries.runs import Runs
 from sigcat._paper.summaries.sheets import Bold, Sheet, number
 from sigcat._paper.summaries.verdicts import RULES, Verdict
@@ -28,14 +29,19 @@ def write(runs: Runs, path: Path) -> None:
     environment.tests["bold"] = lambda cell: isinstance(cell, Bold)
     judged = claims(runs)
     counts = Counter(claim.verdict for group in judged.values() for claim in group)
+    rank_tests = aggregates.friedman_tests(runs)
     page = environment.get_template("report.html.j2").render(
         claims=judged,
         counts={verdict: counts[verdict] for verdict in Verdict if counts[verdict]},
         rules=RULES,
+        scope=_scope(runs),
+        scaled_down=_scaled_down(runs),
+        rank_tests=rank_tests,
+        alpha=published.ALPHA,
         unavailable=tables.unavailable_note(runs, ["categorical", "numerical"]),
         tables={name: tables.sheets(name, runs) for name in TABLES},
         figures={name: _embedded(name, runs) for name in FIGURES},
-        friedman=_friedman_sheet(runs),
+        friedman=_friedman_sheet(rank_tests),
         provenance={key: _as_yaml(value) for key, value in runs.provenance.items()},
         fingerprints=_fingerprint_sheet(runs),
     )
@@ -43,10 +49,29 @@ def write(runs: Runs, path: Path) -> None:
         scratch.write_text(page, encoding="utf-8")
 
 
+def _scope(runs: Runs) -> str:
+    kinds = {"categorical": published.SETS, "numerical": published.NUMERICAL_SETS}
+    return " and ".join(
+        f"{len(set(runs.names(kind)) & set(sets))} of its {len(sets)} {kind} sets"
+        for kind, sets in kinds.items()
+    )
+
+
+def _scaled_down(runs: Runs) -> list[str]:
+    """The settings that are below the paper's."""
+    config = runs.provenance["config"]
+    return [
+        f"{experiment}.{key} {config[experiment][key]} (the paper: {value})"
+        for experiment, settings in published.PROTOCOL.items()
+        for key, value in settings.items()
+        if config[experiment][key] < value
+    ]
+
+
 def _embedded(name: str, runs: Runs) -> str:
     image = io.BytesIO()
     with figures.drawn(name, runs) as figure:
-        figure.savefig(image, format="png", dpi=200)
+        figure.savefig(image, format="png", dpi=180)
     return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
 
 
@@ -56,7 +81,7 @@ def _as_yaml(value: object) -> str:
     return text.removesuffix("...\n").strip()
 
 
-def _friedman_sheet(runs: Runs) -> Sheet:
+def _friedman_sheet(tests: dict[str, Friedman]) -> Sheet:
     rows = [
         [
             title,
@@ -68,12 +93,12 @@ def _friedman_sheet(runs: Runs) -> Sheet:
             f"{test.pvalue:.2g}",
             number(test.critical_difference, 2),
         ]
-        for title, test in aggregates.friedman_tests(runs).items()
+        for title, test in tests.items()
     ]
     header = ["Scores", "At the 0.05 level", "Sets", "χ²", "p", "Critical difference"]
     note = (
-        "The null hypothesis is that on each set every order of the methods is equally likely. The p-value is the "
-        "chi-square approximation, corrected for ties, and is rough with fewer than about ten sets."
+        "The null hypothesis is that on each set every order of the methods is equally likely. The p-value "
+        "is the chi-square approximation, corrected for ties, and is rough with fewer than about ten sets."
     )
     return Sheet("Friedman test", header, rows or [["Needs three ranked methods and two sets."]], [note], 2)
 

@@ -11,6 +11,8 @@ COLUMNS = {
     "pvalues": "dataset table group k observed pvalue",
     "curves": "dataset k srs bic bkplot",
     "gaps": "dataset group k gap_star",
+    "resampled_pvalues": "dataset table resample min median",
+    "resampled_estimates": "dataset resample gap_mode gap_mean bic bkplot",
     "defaults": "dataset pvalue effect_size k",
     "numerical": "dataset method run acc nmi nmi_max fscore",
     "identity": "dataset partition ee identity lower upper",
@@ -26,7 +28,8 @@ class Runs:
     or "numerical", `k` is NaN for a set with no label, and `available` is False for a set that was not run.
     In `performance` the scores are NaN where a method found no clusters, and a deterministic method has one
     run. In `pvalues`, `table` is "real" or "synthetic". `defaults` holds the library's default test and
-    estimate of K. `provenance` has the keys seed, config, versions and hardware.
+    estimate of K. The two resampled tables come from `resampled_searches`. `provenance` has the keys seed,
+    config, versions and hardware.
     """
 
     datasets: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -34,6 +37,8 @@ class Runs:
     pvalues: pd.DataFrame = field(default_factory=pd.DataFrame)
     curves: pd.DataFrame = field(default_factory=pd.DataFrame)
     gaps: pd.DataFrame = field(default_factory=pd.DataFrame)
+    resampled_pvalues: pd.DataFrame = field(default_factory=pd.DataFrame)
+    resampled_estimates: pd.DataFrame = field(default_factory=pd.DataFrame)
     defaults: pd.DataFrame = field(default_factory=pd.DataFrame)
     numerical: pd.DataFrame = field(default_factory=pd.DataFrame)
     identity: pd.DataFrame = field(default_factory=pd.DataFrame)

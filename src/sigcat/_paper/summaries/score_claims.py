@@ -63,16 +63,17 @@ class Experiment:
         if evidence.shortfall:
             return Claim(text, Verdict.NOT_JUDGED, evidence.shortfall, theirs, ours)
         cells = self.table.xs(method, level="method").loc[evidence.sets]
-        allowed = 0.0
+        difference = summary[score] - summary[f"published_{score}"]
+        allowed, why = 0.0, "no random noise, but ties depend on how values are numbered"
         if self._is_random(method):
             allowed = noise.half_interval_over_sets(cells[f"{score}_sd"], cells["n_runs"], published.N_RUNS)
-        difference = summary[score] - summary[f"published_{score}"]
-        rule = f"Figure, on {len(cells)} sets: difference {difference:+z.4f}, noise ± {allowed:.4f}."
+            why = f"noise ± {allowed:.4f}"
+        rule = f"Figure, {len(cells)} sets: difference {difference:+z.4f}; {why}."
         return Claim(text, judge_figure(difference, allowed), rule, theirs, ours)
 
     def wins_on_most_sets(self, rival: str, scores: list[str]) -> Claim:
         def wins(x: np.ndarray) -> np.ndarray:
-            return (x[..., 0] > x[..., 1]).sum(axis=1)
+            return _ahead(x).sum(axis=1)
 
         return judge_statement(
             f"K-SigCat beats {TITLES[rival]} on most sets, in each score.",
@@ -80,6 +81,11 @@ class Experiment:
             lambda x: (2 * wins(x) > x.shape[1]).all(),
             lambda x: _by_score(scores, [f"{count} of {x.shape[1]}" for count in wins(x)]),
         )
+
+
+def _ahead(x: np.ndarray) -> np.ndarray:
+    """By score and set: whether the first method is above all others, by more than the rounding of a mean."""
+    return x[..., 0] > x[..., 1:].max(axis=2) + aggregates.RELATIVE_TOLERANCE
 
 
 def _by_score(scores: list[str], texts: list[str]) -> str:
@@ -100,7 +106,20 @@ def performance_claims(runs: Runs) -> Iterator[Claim]:
     )
     yield from _counts_of_sets(experiment)
     yield experiment.wins_on_most_sets("entropy", PUBLISHED_SCORES)
-    yield from _against_dv(experiment)
+    yield same_sets(
+        "DV outperforms K-SigCat only on soybean-small and zoo.",
+        experiment.evidence(PUBLISHED_SCORES, ["dv", "ksigcat"]),
+        lambda x: _ahead(x).all(axis=0),
+    )
+
+
+def baseline_claims(runs: Runs) -> Iterator[Claim]:
+    experiment = Experiment.categorical(runs)
+    yield same_sets(
+        "DV finds clusters on eight named sets and no others.",
+        experiment.evidence(["acc"], ["dv"]),
+        lambda x: ~np.isnan(x[0, :, 0]),
+    )
     for method in published.RANKED_METHODS[1:]:
         yield experiment.mean(method, "acc")
 
@@ -141,7 +160,7 @@ def _counts_of_sets(experiment: Experiment) -> Iterator[Claim]:
         return (higher.min(axis=2) >= rounded.max(axis=2)).all(axis=0)
 
     def beats_all(x: np.ndarray) -> np.ndarray:
-        return (x[..., 0] > x[..., 1:].max(axis=2)).any(axis=0)
+        return _ahead(x).any(axis=0)
 
     yield as_many_sets(
         "K-SigCat is best or second best in both ACC and NMI on 7 sets.",
@@ -149,22 +168,10 @@ def _counts_of_sets(experiment: Experiment) -> Iterator[Claim]:
         top_two,
     )
     yield as_many_sets(
-        "K-SigCat beats all of CMS, HD-NDW and CDC_DR on 8 sets (in ACC or in NMI: the reading that gives those 8).",
+        "K-SigCat beats all of CMS, HD-NDW and CDC_DR on 8 sets (in ACC or in NMI: the reading that gives "
+        "those 8).",
         experiment.evidence(PUBLISHED_SCORES, ["ksigcat", "cms", "hd-ndw", "cdc-dr"]),
         beats_all,
-    )
-
-
-def _against_dv(experiment: Experiment) -> Iterator[Claim]:
-    yield same_sets(
-        "DV finds clusters on eight named sets and no others.",
-        experiment.evidence(["acc"], ["dv"]),
-        lambda x: ~np.isnan(x[0, :, 0]),
-    )
-    yield same_sets(
-        "DV outperforms K-SigCat only on soybean-small and zoo.",
-        experiment.evidence(PUBLISHED_SCORES, ["ksigcat", "dv"]),
-        lambda x: (x[..., 1] > x[..., 0]).all(axis=0),
     )
 
 

@@ -9,12 +9,10 @@ from matplotlib.figure import Figure
 
 from sigcat._paper.summaries import aggregates, published
 from sigcat._paper.summaries.aggregates import TITLES
-from sigcat._paper.summaries.plot_parts import OURS, PUBLISHED, SAVED, WIDTH, add_footnote, set_labels
+from sigcat._paper.summaries.plot_parts import OURS, PUBLISHED, SAVED, add_footnote, new_figure, set_labels
 from sigcat._paper.summaries.ranking import Friedman
 from sigcat._paper.summaries.runs import Runs
 from sigcat._paper.summaries.score_sheets import EXTRA_METHODS
-
-_LEAST_SHARE = 1e-3
 
 
 def performance(runs: Runs) -> Figure | None:
@@ -23,7 +21,7 @@ def performance(runs: Runs) -> Figure | None:
     methods = aggregates.methods_in(table, published.METHODS)
     if not methods:
         return None
-    figure = Figure((WIDTH, 1.7 + 0.3 * len(sets)))
+    figure = new_figure(1.7 + 0.3 * len(sets))
     panels = figure.subplots(2, len(methods), sharex=True, sharey=True, squeeze=False)
     places = np.arange(len(sets))
     for row, score in zip(panels, aggregates.PUBLISHED_SCORES, strict=True):
@@ -39,13 +37,14 @@ def performance(runs: Runs) -> Figure | None:
             )
             axes.set(title=TITLES[method], xlabel=aggregates.SCORES[score], xlim=(-0.06, 1.06))
             axes.grid(color="0.92")
+            axes.tick_params("y", length=0)
     panels[0, 0].set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
     panels[0, 0].set_yticks(places, set_labels(sets))
     panels[0, 0].set_ylim(len(sets) - 0.4, -0.6)
     for axes in panels[0]:
         axes.tick_params(labelbottom=True)
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    add_footnote(figure, runs)
+    add_footnote(figure, runs, "DV has no mark where it finds no clusters." * ("dv" in methods))
     return figure
 
 
@@ -61,14 +60,16 @@ def timing_heatmap(runs: Runs) -> Figure | None:
     grids = {title: grid for title, grid in grids.items() if grid.notna().any(axis=None)}
     if not grids:
         return None
-    figure = Figure((WIDTH, 2.1 + 0.18 * len(sets)))
+    figure = new_figure(2.1 + 0.18 * len(sets))
+    times = pd.concat(grids.values())
+    scale = LogNorm(times.min(axis=None) / 2, times.max(axis=None) * 2)
     widths = [grid.shape[1] for grid in grids.values()]
     panels = figure.subplots(1, len(grids), width_ratios=widths, squeeze=False)[0]
     for axes, (title, seconds) in zip(panels, grids.items(), strict=True):
         sns.heatmap(
-            seconds.div(seconds.max(axis=1), axis=0).clip(lower=_LEAST_SHARE),
+            seconds,
             ax=axes,
-            norm=LogNorm(_LEAST_SHARE, 1),
+            norm=scale,
             cmap="Blues",
             cbar=False,
             linewidths=0.4,
@@ -87,25 +88,23 @@ def timing_heatmap(runs: Runs) -> Figure | None:
         ax=list(panels),
         aspect=40,
         pad=0.015,
-        label="Share of the row's longest time",
+        label="Seconds",
     )
     add_footnote(
         figure,
         runs,
-        "Mean time of one run on one thread, after compilation; colours are normalized within each panel. DV and "
-        "k-modes are deterministic: their one run counts for each of the paper's 50. Published: a fiftieth of the "
-        "authors' time for 50 runs.",
+        "Mean time of one run on one thread, after compilation. Published: a fiftieth of the authors' time "
+        "for 50 runs, with other code on another machine.",
     )
     return figure
 
 
 def _duration(seconds: float) -> str:
-    units = [(3600, "h"), (60, "m"), (0.1, "s"), (1e-4, "ms"), (0, "µs")]
-    unit = next((name for least, name in units if seconds >= least), None)
-    if unit is None:
-        return ""
-    amount = seconds / {"h": 3600, "m": 60, "s": 1, "ms": 1e-3, "µs": 1e-6}[unit]
-    return f"{amount:.{int(amount < 9.95)}f}{unit}"
+    for least, size, unit in [(999.5, 3600, "h"), (0.1, 1, "s"), (1e-4, 1e-3, "ms"), (0, 1e-6, "µs")]:
+        if seconds >= least:
+            amount = seconds / size
+            return f"{amount:.{int(amount < 9.95)}f}{unit}"
+    return ""
 
 
 def critical_difference(runs: Runs) -> Figure | None:
@@ -113,7 +112,7 @@ def critical_difference(runs: Runs) -> Figure | None:
     if not tests:
         return None
     n_rows = (len(tests) + 1) // 2
-    figure = Figure((WIDTH, 0.3 + 1.7 * n_rows))
+    figure = new_figure(0.3 + 1.7 * n_rows)
     for place, (title, test) in enumerate(tests.items()):
         axes = figure.add_subplot(n_rows, 2, place + 1)
         axes.set_title(f"{title}: Friedman p = {test.pvalue:.2g}, {test.n_sets} sets")
@@ -121,8 +120,9 @@ def critical_difference(runs: Runs) -> Figure | None:
     add_footnote(
         figure,
         runs,
-        "Average ranks; 1 is best. A bar joins methods that cannot be told apart at 0.05: those within Nemenyi's "
-        "critical difference (CD), or all of them if the Friedman test does not reject.",
+        "Average ranks; 1 is best. A bar joins methods that cannot be told apart at 0.05: those within "
+        "Nemenyi's critical difference (CD), or all of them if the Friedman test does not reject. "
+        + aggregates.ranked_sets_note(runs),
     )
     return figure
 

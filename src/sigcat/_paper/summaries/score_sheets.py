@@ -19,8 +19,12 @@ _SOURCES = (
 )
 _EXTRAS = (
     "These methods are not in the paper and take no part in its ranks. Sweep, Thorough and Mixture are this "
-    "library's estimators with their defaults. Each run here is the best of several starts by the method's own "
-    "objective, where the paper's methods get one start."
+    "library's estimators with their defaults. Each run here is the best of several starts by the method's "
+    "own objective, where the paper's methods get one start."
+)
+_NUMERICAL = (
+    "K-SigCat and k-modes cluster the table after k-means has made each attribute categorical. The "
+    "published mean is that of the printed figures, so its last digit can differ from the paper's."
 )
 _NMI = {
     "nmi_max": ["NMI (max) divides by the larger entropy, as the paper's tables do."],
@@ -30,7 +34,7 @@ _NMI = {
 
 def performance(runs: Runs) -> list[Sheet]:
     table, summary = aggregates.performance(runs), aggregates.ranks(runs)
-    averaged = aggregates.averaged_sets(table, aggregates.methods_in(table, published.RANKED_METHODS))
+    averaged = aggregates.ranked_sets(table)
     sheets = []
     for title, among, note in (
         ("{}", published.METHODS, _SOURCES),
@@ -40,6 +44,7 @@ def performance(runs: Runs) -> list[Sheet]:
             for score in aggregates.CATEGORICAL_SCORES:
                 sheet = _sheet(title.format(SCORES[score]), table, summary, score, averaged, methods)
                 sheet.notes.append(note)
+                sheet.secondary |= among is EXTRA_METHODS
                 sheets.append(sheet)
     return sheets
 
@@ -49,26 +54,27 @@ def numerical(runs: Runs) -> list[Sheet]:
     methods = aggregates.methods_in(table, published.NUMERICAL_METHODS)
     averaged = aggregates.averaged_sets(table, methods)
     summary = aggregates.means(table, aggregates.NUMERICAL_SCORES, averaged)
-    return [
-        _sheet(f"{SCORES[score]} on numerical sets", table, summary, score, averaged, methods)
-        for score in aggregates.NUMERICAL_SCORES
-        if methods
-    ]
+    sheets = []
+    for score in aggregates.NUMERICAL_SCORES if methods else []:
+        sheets.append(_sheet(f"{SCORES[score]} on numerical sets", table, summary, score, averaged, methods))
+        sheets[-1].notes.append(_NUMERICAL)
+    return sheets
 
 
 def ranks(runs: Runs) -> list[Sheet]:
     summary = aggregates.ranks(runs)
     header = ["Method", "Sets", "Mean", "Published", "Saved", "Average rank", "Published rank"]
     notes = [
-        "Means are ± half their 95% interval; ranks come with the middle 95% of resampled runs. Published and "
-        "saved figures are over the same sets as ours: for DV, those where both have clusters. DV and the methods "
-        "marked + (not in the paper) are not ranked."
+        aggregates.ranked_sets_note(runs),
+        "Means are ± half their 95% interval; ranks come with the middle 95% of resampled runs. Published "
+        "and saved (recomputed from the authors' saved partitions) figures are over the same sets as ours: "
+        "for DV, those where both have clusters. DV and the methods beyond the paper are not ranked.",
     ]
     sheets = []
     for score in aggregates.PUBLISHED_SCORES if len(summary) else []:
         rows = [
             [
-                TITLES[method] + " +" * (method in EXTRA_METHODS),
+                TITLES[method] + " (beyond the paper)" * (method in EXTRA_METHODS),
                 number(row["n_sets"], 0),
                 with_interval(row[score], row[f"{score}_ci"]) or DASH,
                 number(row[f"published_{score}"]),

@@ -8,7 +8,7 @@ import pandas as pd
 from sigcat._files import atomic_path
 from sigcat._paper.summaries import aggregates, published, score_sheets
 from sigcat._paper.summaries.runs import Runs
-from sigcat._paper.summaries.sheets import DASH, Sheet, bold_if, number, with_interval, with_range
+from sigcat._paper.summaries.sheets import DASH, Sheet, bold_if, number, with_range
 from sigcat._text import for_spreadsheet
 
 
@@ -52,7 +52,8 @@ def unavailable_note(runs: Runs, kinds: list[str]) -> list[str]:
 def _datasets(runs: Runs) -> list[Sheet]:
     rows = []
     for name, row in aggregates.datasets(runs).iterrows():
-        start = [name, row["abbreviation"] if isinstance(row["abbreviation"], str) else "", row["kind"]]
+        short = row["abbreviation"]
+        start = [name, "" if pd.isna(short) or short == name else short, row["kind"]]
         ours = [number(row[column], 0) for column in "nmqk"]
         theirs = [number(row[f"published_{column}"], 0) for column in "nmqk"]
         rows.append(
@@ -64,12 +65,15 @@ def _datasets(runs: Runs) -> list[Sheet]:
 
 
 def _pvalues(runs: Runs) -> list[Sheet]:
+    def median(row: pd.Series, prefix: str, low: str, high: str) -> str:
+        figures = row[[f"{prefix}_{part}" for part in ("median", low, high)]]
+        return bold_if(figures.iloc[0] <= published.ALPHA, with_range(*figures))
+
     def pair(row: pd.Series, table: str) -> list[str]:
-        columns = [
-            [f"{table}_{part}" for part in ("median", "low", "high")],
-            [f"published_{table}_{part}" for part in ("median", "min", "max")],
+        return [
+            median(row, table, "median_low", "median_high"),
+            median(row, f"published_{table}", "min", "max"),
         ]
-        return [bold_if(row[names[0]] <= published.ALPHA, with_range(*row[names])) for names in columns]
 
     rows = [
         [
@@ -84,25 +88,28 @@ def _pvalues(runs: Runs) -> list[Sheet]:
     ]
     header = ["Data set", "K", "Real", "Published", "Synthetic", "Published", "Library p", "Library effect"]
     notes = [
-        "The paper's test. Its null tables are the data with one pair of values exchanged in each attribute. A "
-        "synthetic set is the real one with every attribute shuffled. Each cell is the median over groups, with "
-        "their middle 95% (this run) or their range (published). Bold: at most 0.05.",
-        "Library: sigcat's default test, which is not in the paper. Its null hypothesis is that the attributes are "
-        "unrelated to each other, as if each column had been shuffled on its own. The effect is the share of the "
-        "one-cluster SRS that clustering removes beyond what it removes from such tables.",
+        "The paper's test. Its null tables are the data with one pair of values exchanged in each "
+        "attribute. A synthetic set is the real one with every attribute shuffled. Each cell is the median "
+        "over groups; bold: at most 0.05. Ours comes with the middle 95% of resamples, which counts the "
+        "noise of the observed SRS. The published one comes with the range of its groups, which does not: "
+        "all groups share one observed SRS.",
+        "Library: sigcat's default test, which is not in the paper. Its null hypothesis is that the "
+        "attributes are independent. The effect is the share by which SRS lies below that of tables with "
+        "every attribute shuffled.",
     ]
     return [Sheet("Empirical p-values", header, rows, notes)]
 
 
 def _cluster_number(runs: Runs) -> list[Sheet]:
     table = aggregates.cluster_number(runs)
-    columns = ["gap_mode", "gap_mean", "bic", "bkplot"]
-    columns = [prefix + column for column in columns for prefix in ("", "published_")] + ["default_k"]
+    columns = [prefix + name for name in aggregates.ESTIMATES for prefix in ("", "published_")] + [
+        "default_k"
+    ]
 
     def cell(row: pd.Series, column: str) -> str:
-        if column.endswith("gap_mean"):
-            return with_interval(row[column], row.get(f"{column}_ci"), 2)
-        return bold_if(row[column] == row["k"], number(row[column], 0))
+        is_mean = column.endswith("gap_mean")
+        text = with_range(row[column], row.get(f"{column}_low"), row.get(f"{column}_high"), 2 * is_mean)
+        return bold_if(row[column] == row["k"] and not is_mean, text)
 
     rows = [[name, number(row["k"], 0), *(cell(row, c) for c in columns)] for name, row in table.iterrows()]
     labelled = table.dropna(subset="k")
@@ -113,14 +120,13 @@ def _cluster_number(runs: Runs) -> list[Sheet]:
         exact = (errors == 0).sum().mask(errors.isna().any() | errors.columns.str.endswith("gap_mean"))
         rows.append([f"Exact, of {len(counted)}", "", *(number(count, 0) for count in exact)])
         rows.append(["Mean difference", "", *(number(error, 2) for error in errors.mean(skipna=False))])
-    names = ["Gap*", "Gap* mean", "BIC", "BKPlot"]
+    names = aggregates.ESTIMATES.values()
     header = ["Data set", "K", *(title for name in names for title in (name, "Publ.")), "Library"]
     notes = [
-        "K is the number of classes; estimates equal to it are bold. Gap* is the most frequent estimate of the "
-        "groups, and their mean is ± half its 95% interval. Publ.: published. Library: sigcat's default estimate, "
-        "which is not in the paper and can be 1 (no clusters)."
-        + " The last two rows count only the paper's sets."
-        * bool(in_paper.any())
+        "K is the number of classes, which need not be the number of clusters; estimates equal to it are "
+        "bold. Gap* is the most frequent estimate of the groups. In brackets: the middle 95% of resamples. "
+        "Publ.: published. Library: sigcat's default estimate, which is not in the paper and runs from 1 "
+        "(no clusters) to 10." + " The last two rows count only the paper's sets." * bool(in_paper.any())
     ]
     return [Sheet("Estimated number of clusters", header, rows, notes)]
 
@@ -135,9 +141,9 @@ def _identity(runs: Runs) -> list[Sheet]:
         previous = name
     header = ["Data set", "Partition", "EE", "Identity", "Lower bound", "Upper bound", "Fails"]
     note = (
-        "With T the sum of n ln n over the clusters' sizes n, the identity is N·EE = SRS + SRS′ + (Q − 2M)·T. The "
-        "stated bounds put M and N/K in the place of Q, so the upper one fails where Q exceeds N/K. The partitions "
-        "are one run of K-SigCat, one of Entropy, and a random one."
+        "With T the sum of n ln n over the clusters' sizes n, the identity is N·EE = SRS + SRS′ + (Q − "
+        "2M)·T. The stated bounds put M and N/K in the place of Q, so the upper one fails where Q exceeds "
+        "N/K. The partitions are one run of K-SigCat, one of Entropy, and a random one."
     )
     return [Sheet("Expected entropy (EE) in terms of SRS", header, rows, [note], text_columns=2)]
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import compress
 
 import numpy as np
 
@@ -13,18 +14,21 @@ MIN_REPEATS = 10
 RULES = {
     "Figure": (
         "Reproduced if our mean equals the published one to the three decimals printed. Within noise if the "
-        "difference, less that rounding, lies in its 95% interval, which counts the noise of both means and takes "
-        "the paper's 50 runs to have had our spread. Otherwise not reproduced."
+        "difference is no more than that rounding plus the noise: half the 95% interval of a difference "
+        "between our mean and a mean of 50 runs with our spread. Otherwise not reproduced."
     ),
     "Statement": (
-        f"Reproduced if it is true of this run. Within noise if it is false of this run but true of at least "
-        f"{MIN_SHARE:.0%} of resamples. Otherwise not reproduced. A resample draws each method's runs on each set "
-        "with replacement, or one group of randomized tables for each set. Exact quantities have no resamples."
+        f"Reproduced if it is true of this run and of at least {1 - MIN_SHARE:.0%} of resamples. Not "
+        f"reproduced if it is false of this run and true of fewer than {MIN_SHARE:.0%}. Anything between is "
+        "within noise: another seed could give either answer. A resample draws with replacement from each "
+        "method's runs on each set, from the runs behind each observed SRS, and from the groups of "
+        "randomized tables. Exact quantities have no resamples. A statement about a number of sets asks for "
+        "at least as many as the published figures give on the sets that were run."
     ),
-    "Not judged": (
-        "A claim is not judged if a method that it names was not run, if no more than half of the sets that it is "
-        f"about were run, if a random result has fewer than {MIN_REPEATS} runs or groups, or if the paper's own "
-        "figures do not bear it out on the sets that were run."
+    "Cannot be judged": (
+        "A method that the claim names was not run, or no more than half of its sets were, or a random "
+        f"result rests on fewer than {MIN_REPEATS} runs or groups, or the claim is false of the paper's own "
+        "figures on the sets that were run."
     ),
 }
 
@@ -90,16 +94,16 @@ def judge_statement(
             f"False of the published figures too on these {len(evidence.sets)} sets: it needs the others."
         )
         return Claim(text, Verdict.NOT_JUDGED, reason, *figures)
-    rule = f"Statement, on {len(evidence.sets)} sets"
+    rule = f"Statement, {len(evidence.sets)} sets"
     if not len(evidence.resamples):
         verdict = Verdict.REPRODUCED if holds(evidence.ours) else Verdict.NOT_REPRODUCED
         return Claim(text, verdict, f"{rule}: exact.", *figures)
     share = np.mean([holds(resample) for resample in evidence.resamples])
     if holds(evidence.ours):
-        verdict = Verdict.REPRODUCED
+        truth, verdict = "true", Verdict.REPRODUCED if share >= 1 - MIN_SHARE else Verdict.WITHIN_NOISE
     else:
-        verdict = Verdict.WITHIN_NOISE if share >= MIN_SHARE else Verdict.NOT_REPRODUCED
-    return Claim(text, verdict, f"{rule}: true of {share:.1%} of resamples.", *figures)
+        truth, verdict = "false", Verdict.NOT_REPRODUCED if share < MIN_SHARE else Verdict.WITHIN_NOISE
+    return Claim(text, verdict, f"{rule}: {truth} here; true of {share:.1%} of resamples.", *figures)
 
 
 def as_many_sets(text: str, evidence: Evidence, chosen: Callable[[np.ndarray], np.ndarray]) -> Claim:
@@ -108,7 +112,7 @@ def as_many_sets(text: str, evidence: Evidence, chosen: Callable[[np.ndarray], n
         text,
         evidence,
         lambda x: chosen(x).sum() >= chosen(evidence.published).sum(),
-        lambda x: _listed(evidence.sets, chosen(x)),
+        lambda x: _listed(evidence, chosen, x),
     )
 
 
@@ -118,10 +122,21 @@ def same_sets(text: str, evidence: Evidence, chosen: Callable[[np.ndarray], np.n
         text,
         evidence,
         lambda x: np.array_equal(chosen(x), chosen(evidence.published)),
-        lambda x: _listed(evidence.sets, chosen(x)),
+        lambda x: _listed(evidence, chosen, x),
     )
 
 
-def _listed(sets: list[str], chosen: np.ndarray) -> str:
-    names = [name for name, is_chosen in zip(sets, chosen, strict=True) if is_chosen]
-    return f"{len(names)}: {', '.join(names)}" if names else "none"
+def _listed(evidence: Evidence, chosen: Callable[[np.ndarray], np.ndarray], figures: np.ndarray) -> str:
+    """The paper's sets by name, and ours by how they differ from those."""
+
+    def names(mask: np.ndarray) -> str:
+        return ", ".join(compress(evidence.sets, mask))
+
+    these, theirs = chosen(figures), chosen(evidence.published)
+    if not these.any():
+        return "none"
+    if figures is evidence.published:
+        return f"{these.sum()}: {names(these)}"
+    changes = {"adds": these & ~theirs, "lacks": theirs & ~these}
+    described = "; ".join(f"{verb} {names(mask)}" for verb, mask in changes.items() if mask.any())
+    return f"{these.sum()}: {described or 'the same'}"
