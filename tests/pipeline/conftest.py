@@ -13,7 +13,7 @@ import yaml
 
 from sigcat._paper.config import CHECKOUT
 
-SURVEY = "my data/survey 2024.csv"
+SURVEY = "my data/survey {2024}.csv"
 OWN_SETS = {
     "survey": {"path": SURVEY, "label": "segment", "drop": ["id", "weight"], "bins": {"height": 10}},
     "unlabelled": {"path": SURVEY, "drop": ["id", "segment", "height", "weight"]},

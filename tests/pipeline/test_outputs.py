@@ -23,15 +23,16 @@ def test_a_set_outside_the_snapshot_is_named_in_the_run_and_the_tables(results):
     assert "source=uci" in (results / "tables/performance.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("table", sorted(set(TABLES) - {"ranks"}))
-def test_a_users_set_is_in_every_table_of_sets(table, results):
+@pytest.mark.parametrize("table", TABLES)
+def test_a_users_set_is_in_every_table(table, results):
     name = "bodies" if table == "numerical" else "survey"
-    for suffix in TABLE_FORMATS:
+    # The rows of ranks.csv are methods, and it has no notes in which to name a set.
+    for suffix in set(TABLE_FORMATS) - ({"csv"} if table == "ranks" else set()):
         assert name in (results / f"tables/{table}.{suffix}").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", sorted(set(FIGURES) - {"critical_difference"}))
-def test_a_users_set_is_in_every_figure_of_sets(name, results):
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_users_set_is_in_every_figure(name, results):
     assert (results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
     with figures.drawn(name, load_runs(results)) as figure:
         assert any("survey" in text.get_text() for text in figure.findobj(Text))

@@ -18,6 +18,7 @@ except ConfigError as error:
 RESULTS = plan.results
 ENVIRONMENT = str(Path(workflow.basedir) / "environment.yml")
 COLLECTED = ("datasets", "performance", "pvalues", "curves", "gaps", "defaults", "numerical", "identity")
+COLLECTED += ("resampled_pvalues", "resampled_estimates")
 
 
 wildcard_constraints:

@@ -1,7 +1,5 @@
 rule dataset:
     """Download or read one set, apply its recipe, and check its fingerprint."""
-    input:
-        file=lambda wildcards: plan.local_file(wildcards.dataset),
     output:
         f"{RESULTS}/data/{{dataset}}.npz",
     log:
@@ -12,8 +10,8 @@ rule dataset:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory_mb,
-        runtime=minutes(10),
+        mem_mb=2000,
+        runtime=10,
     params:
         recipe=lambda wildcards: plan.recipe(wildcards.dataset),
         source=lambda wildcards: plan.source(wildcards.dataset),

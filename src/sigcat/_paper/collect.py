@@ -16,6 +16,7 @@ from sigcat._paper.data.dataset import Dataset
 from sigcat._paper.experiments import statistics
 from sigcat._paper.plan import Plan
 from sigcat._paper.run_files import read_runs
+from sigcat._paper.summaries.resampled_searches import resampled_estimates, resampled_pvalues
 from sigcat._paper.summaries.runs import Runs
 
 PACKAGES = (
@@ -55,8 +56,11 @@ def _results_of(dataset: Dataset, files: dict[str, list[str]]) -> dict[str, pd.D
         stored = pd.concat([chunk for chunk in map(read_runs, paths) if len(chunk)], ignore_index=True)
         if experiment == "pvalues":
             results["pvalues"] = statistics.pvalues(stored)
+            results["resampled_pvalues"] = resampled_pvalues(stored, dataset.name)
         elif experiment == "cluster_number":
-            results["curves"] = statistics.curves(stored, Table.from_codes(dataset.values))
+            table = Table.from_codes(dataset.values)
+            results["curves"] = statistics.curves(stored, table)
+            results["resampled_estimates"] = resampled_estimates(stored, table, dataset.name)
             results["gaps"] = statistics.gaps(stored)
         else:
             results[experiment] = stored

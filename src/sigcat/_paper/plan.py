@@ -64,12 +64,10 @@ class Plan:
         """The config's `source`, for the sets that it applies to."""
         return self.config["source"] if "originals" in self.entries[name] else None
 
-    def local_file(self, name: str) -> list[str]:
-        return [str(Path(self.entries[name]["path"]).expanduser())] if "path" in self.entries[name] else []
-
-    def local_digest(self, name: str) -> str:
-        """Snakemake goes by dates, and would miss a data file that was replaced by an older one."""
-        return digest(map(Path, self.local_file(name)))
+    def local_digest(self, name: str) -> str | None:
+        """Inputs go by dates, so Snakemake would miss a data file that was replaced by an older one."""
+        entry = self.entries[name]
+        return digest([Path(entry["path"]).expanduser()]) if "path" in entry else None
 
     def preparing_code(self, name: str) -> str:
         """What can change a prepared table. How the bytes were downloaded cannot."""
