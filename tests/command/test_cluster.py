@@ -46,6 +46,13 @@ def test_rows_come_back_in_order_as_written_with_their_probabilities(cluster, ta
     assert (probabilities.argmax(axis=1) + 1).tolist() == rows["cluster"].astype(int).tolist()
 
 
+def test_the_size_of_the_blocks_changes_nothing(cluster, table, monkeypatch):
+    whole = cluster(table)
+    monkeypatch.setattr("sigcat._command.model._ROWS_PER_BLOCK", 7)
+    monkeypatch.setattr("sigcat._command.outputs._CELLS_PER_BLOCK", 100)
+    assert cluster(table).text("labels.csv") == whole.text("labels.csv")
+
+
 def test_profiles_equal_a_cross_tabulation_in_the_files_words(cluster, table):
     table.loc[::7, "q1"] = ""
     run = cluster(table)

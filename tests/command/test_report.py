@@ -6,6 +6,8 @@ import io
 import numpy as np
 import pandas as pd
 
+from sigcat import CategoricalMixture
+
 MARKUP = '"><script>alert(1)</script><img src=x onerror=alert(2)>'
 
 
@@ -50,6 +52,21 @@ def test_users_text_stays_text(cluster, save, table, open_page):
         cells = {cell for row in csv.reader(io.StringIO(run.text(name))) for cell in row}
         assert {"'=1+1", "'@SUM(A1)", "'-A1"} <= cells
         assert not any(cell.startswith(("=", "+", "-", "@")) for cell in cells)
+
+
+def test_an_empty_cluster_is_shown_as_empty(cluster, table, monkeypatch):
+    fit = CategoricalMixture.fit
+
+    def fit_and_empty_one(self, X):
+        fit(self, X)._score_table.bias[0] = -1000
+        self.labels_ = self.predict(X)
+        return self
+
+    monkeypatch.setattr(CategoricalMixture, "fit", fit_and_empty_one)
+    run = cluster(table, "-k", 3)
+    assert run.summary["cluster_sizes"][2] == 0
+    assert "No row fits this cluster best" in run.text("report.html")
+    assert "nan" not in run.text("profiles.csv")
 
 
 def test_a_tick_box_is_shown_as_ticked(cluster, questionnaire):

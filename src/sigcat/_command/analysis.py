@@ -11,6 +11,7 @@ import pandas as pd
 
 import sigcat
 from sigcat._assignment import ScoreTable
+from sigcat._command.model import memberships
 from sigcat._command.terminal import Exit, Failure, progress, shows_progress
 from sigcat._command.wording import brief_name
 from sigcat._reading.problems import Note, counted
@@ -154,7 +155,7 @@ def find_clusters(
         order = _by_size(fitted.labels_, n_clusters)
         scores = fitted._score_table
         scores = replace(scores, scores=scores.scores[:, order], bias=scores.bias[order])
-        probabilities = scores.probabilities(table) if method == "mixture" else None
+        probabilities = memberships(method, scores, table)
     return Clustering(method, np.argsort(order)[fitted.labels_], probabilities, scores)
 
 

@@ -11,7 +11,7 @@ from sigcat._command import analysis, outputs, verdict
 from sigcat._command.analysis import Settings
 from sigcat._command.columns import Prepared, find_column, prepare
 from sigcat._command.findings import Findings, Tested
-from sigcat._command.model import Model, load_model
+from sigcat._command.model import Model, load_model, memberships
 from sigcat._command.profiles import profiles_of, traits_of
 from sigcat._command.report import render_report
 from sigcat._command.roles import MOST_CATEGORIES
@@ -99,7 +99,8 @@ def run_assign(model_path: Path, file: str, out: Path | None, flags: dict[str, A
     notes = [note for note in reading.notes if note.column in (None, *model.columns)]
     with progress("Assigning"):
         table = model.aligned(reading.table, notes)
-        results = outputs.result_columns(model.score_table.labels(table), model.probabilities(table))
+        probabilities = memberships(model.method, model.score_table, table)
+        results = outputs.result_columns(model.score_table.labels(table), probabilities)
     rows = outputs.beside(reading.as_written, results, notes)
     _tell(notes)
     if out is None:

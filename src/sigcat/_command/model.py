@@ -18,6 +18,18 @@ from sigcat._reading.values import Case, spelling_key
 
 FORMAT = "sigcat-model"
 FORMAT_VERSION = 1
+_ROWS_PER_BLOCK = 2**16
+
+
+def memberships(method: str, score_table: ScoreTable, table: pd.DataFrame) -> np.ndarray | None:
+    """Each row's probabilities, which only the mixture has. Blocks keep the temporaries small."""
+    if method != "mixture":
+        return None
+    probabilities = np.empty((len(table), len(score_table.bias)), np.float32)
+    for start in range(0, len(table), _ROWS_PER_BLOCK):
+        rows = slice(start, start + _ROWS_PER_BLOCK)
+        probabilities[rows] = score_table.probabilities(table.iloc[rows])
+    return probabilities
 
 
 @dataclass(frozen=True)
@@ -30,9 +42,6 @@ class Model:
     edges: dict[str, list[float]]
     case: Case
     missing: list[str]
-
-    def probabilities(self, table: pd.DataFrame) -> np.ndarray | None:
-        return self.score_table.probabilities(table) if self.method == "mixture" else None
 
     def aligned(self, table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
         """New rows in the model's columns, ranges and spellings."""

@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import textwrap
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -55,13 +56,24 @@ def progress(step: str) -> Iterator[Callable[[int, int], None]]:
     """Show `step` on a terminal while it lasts; it becomes a bar once the yielded function is called."""
     from tqdm import tqdm
 
-    with tqdm(desc=step, bar_format="{desc}…", leave=False, disable=not shows_progress()) as bar:
+    with tqdm(desc=step, bar_format="{desc}… {elapsed}", leave=False, disable=not shows_progress()) as bar:
 
         def advance(done: int, total: int) -> None:
             bar.bar_format, bar.total = "{l_bar}{bar}| {elapsed}<{remaining}", total
             bar.update(done - bar.n)
 
-        yield advance
+        def keep_clock_running() -> None:
+            while not finished.wait(1):
+                bar.refresh()
+
+        finished = threading.Event()
+        clock = threading.Thread(target=keep_clock_running, daemon=True)
+        clock.start()
+        try:
+            yield advance
+        finally:
+            finished.set()
+            clock.join()
 
 
 @contextmanager
