@@ -252,7 +252,7 @@ datasets:
     abbreviation: Ch
     uci_id: 22
     label: 1 # as in the paper: the first attribute, with the game's outcome among the features
-    chunks: 4
+    chunks: 2
     fingerprint: "13df7038547af7ff"
     originals: &chess
       - file: kr-vs-kp.data
@@ -265,7 +265,7 @@ datasets:
     uci_id: 73
     label: 1
     drop: [12, 17] # stalk root, which has gaps, and veil type, which is constant
-    chunks: 4
+    chunks: 2
     fingerprint: "0a93c0136fa1f9c0"
     originals:
       - file: agaricus-lepiota.data
@@ -290,7 +290,7 @@ datasets:
     abbreviation: Co
     uci_id: 22
     label: 37 # the game's outcome; this set is not in the paper or in its means
-    chunks: 4
+    chunks: 2
     fingerprint: "c5286f8832251699"
     originals: *chess
 

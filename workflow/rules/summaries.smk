@@ -16,7 +16,9 @@ rule collected_runs:
         runtime=10,
     params:
         config=plan.config_in_use,
-        code=code_of("collect", "stored"),
+        code=code_of(
+            "collect", "stored", without=["summaries.tables", "summaries.figures", "summaries.report"]
+        ),
     script:
         "../scripts/collected_runs.py"
 
