@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln
 
 from sigcat._criteria import BKPLOT_LOOKAHEAD, bic, bkplot, gap_star
-from sigcat._distinct import collapsed, working_sample
+from sigcat._distinct import collapsed
 from sigcat._encoding import Table, encode
+from sigcat._mixture_search import best_mixture
 from sigcat._nulls import swapped
 from sigcat._search import median_paper_srs, paper_run
 from sigcat._seeds import RandomState, derive_seed, master_seed
-from sigcat._sweep_search import local_optima
 from sigcat._threads import in_threads, thread_count
 from sigcat._validation import check_choice, check_count, check_fits_memory
 
+_STARTS = 10
 _PAPER_RUNS = 20
 _LEAST_K_MAX = {"auto": 1, "gap": 2, "bic": 2, "bkplot": 2 + BKPLOT_LOOKAHEAD}
 
@@ -62,20 +62,14 @@ def estimate_k(
     k_max = min(k_max, n_distinct)
     check_fits_memory(table, k_max)
     if method == "auto":
-        sample = working_sample(table, rows, k_max, seed)
         ks = range(1, k_max + 1)
-        scores = pd.Series([icl(table, local_optima(sample, k, 10, seed, n_threads)[0].counts) for k in ks], ks)
+        fits = (best_mixture(table, rows, k, _STARTS, None, seed, n_threads) for k in ks)
+        scores = pd.Series([fit.evidence for fit in fits], ks)
     else:
         scores = _paper_scores(table, k_max, method, seed, n_threads)
     k = int(scores.idxmin() if method == "bic" else scores.idxmax())
     at_k_max = bool(k == scores.index[-1] and k_max < n_distinct)
     return KEstimate(k, at_k_max, scores.rename(method).rename_axis("k"))
-
-
-def icl(table: Table, counts: np.ndarray, a: float = 0.5) -> float:
-    sizes, k = counts[:, -1], len(counts)
-    total = (gammaln(counts + a) - gammaln(a)).sum() + gammaln(k * a) - gammaln(sizes.sum() + k * a)
-    return total + (gammaln(table.n_values * a) - gammaln(sizes[:, None] + table.n_values * a)).sum()
 
 
 def _paper_scores(table: Table, k_max: int, method: str, seed: int, n_threads: int) -> pd.Series:

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+import numpy as np
 from scipy.optimize import linear_sum_assignment
-from sklearn import metrics as _sklearn
+from scipy.special import entr
 
 from sigcat._encoding import encode_labels as _encode_labels
 
@@ -20,15 +21,26 @@ def clustering_scores(truth: Any, labels: Any) -> dict[str, float]:
         mutual information over the mean, and over the larger, of the two entropies. `ari`: the adjusted
         Rand index. `fscore`: F1 over pairs of rows placed together.
     """
-    labels, _ = _encode_labels(labels, len(truth))
-    truth, _ = _encode_labels(truth, len(truth))
-    table = _sklearn.cluster.contingency_matrix(truth, labels)
-    (_, false_pairs), (missed_pairs, true_pairs) = _sklearn.pair_confusion_matrix(truth, labels)
-    wrong_pairs = false_pairs + missed_pairs
+    # One table serves all five. scikit-learn's functions, which the tests hold these to, would each build
+    # it again, and take longer than the searches that they score.
+    n_rows = len(truth)
+    (truth, n_classes), (labels, n_clusters) = _encode_labels(truth, n_rows), _encode_labels(labels, n_rows)
+    cells = truth.astype(np.int64) * n_clusters + labels
+    table = np.bincount(cells, minlength=n_classes * n_clusters).reshape(n_classes, n_clusters)
+    counts = [table.sum(axis=1), table.sum(axis=0), table]
+    of_truth, of_labels, joint = (float(entr(part / n_rows).sum()) for part in counts)
+    in_truth, in_labels, in_both = (int((part * (part - 1) // 2).sum()) for part in counts)
+    information, n_pairs = max(of_truth + of_labels - joint, 0.0), n_rows * (n_rows - 1) // 2
+    by_chance = 2 * in_truth * in_labels
     return {
-        "acc": float(table[linear_sum_assignment(table, maximize=True)].sum() / len(truth)),
-        "nmi": float(_sklearn.normalized_mutual_info_score(truth, labels)),
-        "nmi_max": float(_sklearn.normalized_mutual_info_score(truth, labels, average_method="max")),
-        "ari": float(_sklearn.adjusted_rand_score(truth, labels)),
-        "fscore": float(2 * true_pairs / (2 * true_pairs + wrong_pairs)) if wrong_pairs else 1.0,
+        "acc": float(table[linear_sum_assignment(table, maximize=True)].sum() / n_rows),
+        "nmi": _share(2 * information, of_truth + of_labels),
+        "nmi_max": _share(information, max(of_truth, of_labels)),
+        "ari": _share(2 * in_both * n_pairs - by_chance, (in_truth + in_labels) * n_pairs - by_chance),
+        "fscore": _share(2 * in_both, in_truth + in_labels),
     }
+
+
+def _share(part: float, whole: float) -> float:
+    """The whole is zero only where the two partitions are the same trivial one."""
+    return min(part / whole, 1.0) if whole else 1.0
