@@ -56,8 +56,8 @@ def test_same_labels_on_any_number_of_threads_despite_tied_eigenvalues(name):
     ],
     ids=["one column", "equal rows", "fewer distinct rows than K", "K = N", "K = 1"],
 )
-@pytest.mark.parametrize("name", published.METHODS[2:])
-def test_baselines_label_every_row_of_degenerate_tables(name, codes, k):
+@pytest.mark.parametrize("name", [name for name, method in METHODS.items() if not method.requires])
+def test_methods_label_every_row_of_degenerate_tables(name, codes, k):
     labels = METHODS[name].run(Table.from_codes(np.array(codes)), k, 0)
     if name == "dv" and labels is None:
         return

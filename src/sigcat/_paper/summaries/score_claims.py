@@ -109,7 +109,7 @@ def performance_claims(runs: Runs) -> Iterator[Claim]:
     yield same_sets(
         "DV outperforms K-SigCat only on soybean-small and zoo.",
         experiment.evidence(PUBLISHED_SCORES, ["dv", "ksigcat"]),
-        lambda x: _ahead(x).all(axis=0),
+        lambda x: np.all(_ahead(x), axis=0),
     )
 
 
@@ -160,7 +160,7 @@ def _counts_of_sets(experiment: Experiment) -> Iterator[Claim]:
         return (higher.min(axis=2) >= rounded.max(axis=2)).all(axis=0)
 
     def beats_all(x: np.ndarray) -> np.ndarray:
-        return _ahead(x).any(axis=0)
+        return np.any(_ahead(x), axis=0)
 
     yield as_many_sets(
         "K-SigCat is best or second best in both ACC and NMI on 7 sets.",

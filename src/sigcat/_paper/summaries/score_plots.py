@@ -94,7 +94,7 @@ def timing_heatmap(runs: Runs) -> Figure | None:
         figure,
         runs,
         "Mean time of one run on one thread, after compilation. Published: a fiftieth of the authors' time "
-        "for 50 runs, with other code on another machine.",
+        "for 50 runs, on their machine.",
     )
     return figure
 

@@ -126,7 +126,9 @@ def _cluster_number(runs: Runs) -> list[Sheet]:
         "K is the number of classes, which need not be the number of clusters; estimates equal to it are "
         "bold. Gap* is the most frequent estimate of the groups. In brackets: the middle 95% of resamples. "
         "Publ.: published. Library: sigcat's default estimate, which is not in the paper and runs from 1 "
-        "(no clusters) to 10." + " The last two rows count only the paper's sets." * bool(in_paper.any())
+        "(no clusters) to the same largest K."
+        + " The last two rows count only the paper's sets."
+        * bool(in_paper.any())
     ]
     return [Sheet("Estimated number of clusters", header, rows, notes)]
 
