@@ -16,6 +16,7 @@ from sigcat._paper.data.dataset import DataError
 
 TIMEOUT_SECONDS = 30.0
 PAUSES_SECONDS = (1.0, 4.0)
+BUSY_STATUSES = {429, *range(500, 600)}
 
 T = TypeVar("T")
 
@@ -52,7 +53,7 @@ def with_retries(request: Callable[[], T]) -> T:
         try:
             return request()
         except requests.HTTPError as error:
-            if error.response.status_code < 500 and error.response.status_code != 429:
+            if error.response is not None and error.response.status_code not in BUSY_STATUSES:
                 raise
         except (requests.RequestException, ConnectionError, TimeoutError):
             pass
