@@ -88,11 +88,12 @@ def _pvalues(runs: Runs) -> list[Sheet]:
     ]
     header = ["Data set", "K", "Real", "Published", "Synthetic", "Published", "Library p", "Library effect"]
     notes = [
-        "The paper's test. Its null tables are the data with one pair of values exchanged in each "
-        "attribute. A synthetic set is the real one with every attribute shuffled. Each cell is the median "
-        "over groups; bold: at most 0.05. Ours comes with the middle 95% of resamples, which counts the "
-        "noise of the observed SRS. The published one comes with the range of its groups, which does not: "
-        "all groups share one observed SRS.",
+        "The paper's test, at K clusters: the number of classes, or without a label the library's estimate "
+        "(at least 2). Its null tables are the data with one pair of values exchanged in each attribute. A "
+        "synthetic set is the real one with every attribute shuffled. Each cell is the median over groups; "
+        "bold: at most 0.05. Ours comes with the middle 95% of resamples, which counts the noise of the "
+        "observed SRS. The published one comes with the range of its groups, which does not: all groups "
+        "share one observed SRS.",
         "Library: sigcat's default test, which is not in the paper. Its null hypothesis is that the "
         "attributes are independent. The effect is the share by which SRS lies below that of tables with "
         "every attribute shuffled.",
