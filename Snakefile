@@ -15,6 +15,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/experiments.smk"
 include: "workflow/rules/summaries.smk"
+include: "workflow/rules/calibration.smk"
 
 
 rule all:

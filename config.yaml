@@ -44,6 +44,13 @@ defaults:
 numerical:
   runs: 50
 
+# Simulations for `snakemake calibration`, which the default run leaves out. docs/statistics.md describes them.
+calibration:
+  null_tables: 2000
+  power_tables: 100 # at each of seven strengths
+  recovery_tables: 120 # for each of three designs, spread over K = 1 to 8
+  chunks: 7
+
 # Columns are given by name, or by number from 1. A set of your own needs only this much:
 #
 #   survey:

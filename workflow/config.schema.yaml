@@ -3,7 +3,7 @@ type: object
 additionalProperties: false
 required:
   [version, seed, source, mirror, results, only, methods, chunks, performance, pvalues, cluster_number, defaults,
-  numerical, datasets]
+  numerical, calibration, datasets]
 properties:
   version: {const: 1}
   seed: {type: integer, minimum: 0}
@@ -38,6 +38,15 @@ properties:
     required: [resamples]
     properties:
       resamples: {type: integer, minimum: 2}
+  calibration:
+    type: object
+    additionalProperties: false
+    required: [null_tables, power_tables, recovery_tables, chunks]
+    properties:
+      null_tables: {$ref: "#/$defs/count"}
+      power_tables: {$ref: "#/$defs/count"}
+      recovery_tables: {$ref: "#/$defs/count"}
+      chunks: {$ref: "#/$defs/count"}
   datasets:
     type: object
     minProperties: 1

@@ -97,7 +97,7 @@ class Plan:
         if self.kind(name) == "numerical":
             return {"numerical": [f"{folder}/numerical.csv"]}
         whole = ["defaults", "performance", "identity"] if self.is_labelled(name) else ["defaults"]
-        chunks: int = self.entries[name].get("chunks", self.config["chunks"])
+        chunks = (self.config | self.entries[name])["chunks"]
         return {experiment: [f"{folder}/{experiment}.csv"] for experiment in whole} | {
             experiment: [f"{folder}/{experiment}.{chunk}-of-{chunks}.csv" for chunk in range(1, chunks + 1)]
             for experiment in ("pvalues", "cluster_number")
