@@ -6,5 +6,5 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - --requirement requirements.txt
-      - --editable .
+      - --constraint constraints.txt
+      - --editable .[paper]

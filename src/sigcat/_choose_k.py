@@ -17,6 +17,8 @@ from sigcat._threads import in_threads, thread_count
 from sigcat._validation import check_choice, check_count, check_fits_memory
 
 _STARTS = 10
+# The prior on K. The smoothing is fitted to the data, which flatters an extra cluster on a few dozen rows.
+_NATS_PER_CLUSTER = 2.0
 _PAPER_RUNS = 20
 _LEAST_K_MAX = {"auto": 1, "gap": 2, "bic": 2, "bkplot": 2 + BKPLOT_LOOKAHEAD}
 
@@ -35,7 +37,12 @@ class KEstimate:
 
 
 def estimate_k(
-    X: Any, k_max: int = 10, *, method: str = "auto", random_state: RandomState = None, n_jobs: int | None = None
+    X: Any,
+    k_max: int = 10,
+    *,
+    method: str = "auto",
+    random_state: RandomState = None,
+    n_jobs: int | None = None,
 ) -> KEstimate:
     """Estimate the number of clusters.
 
@@ -58,13 +65,15 @@ def estimate_k(
     rows = collapsed(table, k_max)
     n_distinct = rows.table.n_rows
     if n_distinct < _LEAST_K_MAX[method]:
-        raise ValueError(f"method={method!r} needs {_LEAST_K_MAX[method]} distinct rows, but X has {n_distinct}.")
+        raise ValueError(
+            f"method={method!r} needs {_LEAST_K_MAX[method]} distinct rows, but X has {n_distinct}."
+        )
     k_max = min(k_max, n_distinct)
     check_fits_memory(table, k_max)
     if method == "auto":
         ks = range(1, k_max + 1)
         fits = (best_mixture(table, rows, k, _STARTS, None, seed, n_threads) for k in ks)
-        scores = pd.Series([fit.evidence for fit in fits], ks)
+        scores = pd.Series([fit.evidence for fit in fits], ks) - _NATS_PER_CLUSTER * np.array(ks)
     else:
         scores = _paper_scores(table, k_max, method, seed, n_threads)
     k = int(scores.idxmin() if method == "bic" else scores.idxmax())

@@ -16,7 +16,7 @@ def bic(curve: pd.Series, table: Table) -> pd.Series:
 
 
 def bkplot(curve: pd.Series) -> pd.Series:
-    """Higher is better. This is the form behind the published estimates, one step off the paper's equation."""
+    """Higher is better. The published estimates use this form, one step off the paper's equation."""
     drop = curve - curve.shift(-1)
     return (drop - 2 * drop.shift(-1) + drop.shift(-2)).iloc[:-BKPLOT_LOOKAHEAD]
 

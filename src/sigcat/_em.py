@@ -45,7 +45,9 @@ def expected_counts(rows: WeightedRows, terms: np.ndarray, n_threads: int) -> tu
     return counts, likelihood
 
 
-def iterate(rows: WeightedRows, counts: np.ndarray, prior: Prior, most_iterations: int, n_threads: int = 1) -> Fit:
+def iterate(
+    rows: WeightedRows, counts: np.ndarray, prior: Prior, most_iterations: int, n_threads: int = 1
+) -> Fit:
     pseudo_counts = prior.pseudo_counts()
     objectives: list[float] = []
     for _ in range(most_iterations):
@@ -57,11 +59,13 @@ def iterate(rows: WeightedRows, counts: np.ndarray, prior: Prior, most_iteration
         if len(objectives) > 1 and objectives[-1] - objectives[-2] < _TOLERANCE_PER_ROW * counts[-1].sum():
             break
     entropy_of_memberships = likelihood - (counts * terms).sum()
-    return Fit(prior, terms, counts, objectives, entropy_of_memberships + prior.log_marginal_likelihood(counts))
+    return Fit(
+        prior, terms, counts, objectives, entropy_of_memberships + prior.log_marginal_likelihood(counts)
+    )
 
 
 def softened(rows: WeightedRows, counts: np.ndarray, prior: Prior) -> np.ndarray:
-    """Blur a start and let it re-form. An optimum of SRS may owe its shape to one column, which EM would keep."""
+    """Blur a start and let it re-form, since EM would keep an optimum that is a split on one column."""
     blurred = _SHARPNESS_KEPT * counts + (1 - _SHARPNESS_KEPT) * counts.mean(axis=1, keepdims=True)
     firm = replace(prior, strengths=np.full_like(prior.strengths, _SOFT_STRENGTH))
     return iterate(rows, blurred, firm, _SOFT_ITERATIONS).counts

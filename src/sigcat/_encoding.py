@@ -121,7 +121,7 @@ def _column_codes(name: Any, column: pd.Series | np.ndarray) -> tuple[np.ndarray
         raise ValueError(f"Complex data not supported (column {name!r}).")
     if isinstance(column.dtype, np.dtype) and (codes := _as_bytes(np.asarray(column))) is not None:
         return codes, np.arange(256).astype(column.dtype)
-    if isinstance(column.dtype, pd.CategoricalDtype):
+    if isinstance(column, pd.Series) and isinstance(column.dtype, pd.CategoricalDtype):
         codes, values = column.array.codes, column.dtype.categories
     else:
         try:

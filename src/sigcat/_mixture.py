@@ -72,13 +72,13 @@ class CategoricalMixture(CategoricalClusterer):
         fit = best_mixture(table, rows, k, n_init, strength, seed, n_threads)
         sizes = np.bincount(best_labels(rows.table, fit.terms, n_threads), rows.weights, minlength=k)
         terms = fit.terms[:, np.argsort(-sizes, kind="stable")]
-        self.labels_ = rows.expand(best_labels(rows.table, terms, n_threads)).view(np.int32)
+        self.labels_ = rows.expand(best_labels(rows.table, terms, n_threads))
         self.weights_ = np.exp(terms[-1])
         self._score_table = ScoreTable(table.categories, terms[:-1], terms[-1])
         if (n_used := len(pd.unique(self.labels_))) < k:
             warnings.warn(
-                f"Only {n_used} of the {k} clusters are the likeliest for any row, so the rest are empty. The "
-                "table may not support that many: see estimate_k, or use KSigCat, which fills every cluster.",
+                f"Only {n_used} of the {k} clusters are the likeliest for any row, so the rest are empty. "
+                "The table may not support that many: see estimate_k, or use KSigCat, which fills them all.",
                 ConvergenceWarning,
                 stacklevel=2,
             )

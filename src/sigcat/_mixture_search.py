@@ -7,9 +7,11 @@ from sigcat._distinct import WeightedRows, working_sample
 from sigcat._em import Fit, iterate, softened, warm_up
 from sigcat._encoding import Table
 from sigcat._prior import Prior
-from sigcat._sweep_search import local_optima
+from sigcat._sweep_search import escaped, local_optima
 from sigcat._threads import in_threads, interruptibly
 
+_MOST_PATIENCE = 150
+_ROWS_OF_PATIENCE = 25_000
 _MOST_ITERATIONS = 100
 # A sample leaves the parameters all but settled, and each further pass costs the whole table.
 _MOST_ITERATIONS_AFTER_SAMPLE = 10
@@ -21,6 +23,9 @@ def best_mixture(
     """`rows` is the table, collapsed. With no `strength` of smoothing, each column gets its likeliest."""
     sample = working_sample(table, rows, k, seed)
     optima = local_optima(sample, k, n_init, seed, n_threads)
+    # On a small table EM hardly moves a row, so only a start near the true minimum makes seeds agree.
+    patience = min(_MOST_PATIENCE, _ROWS_OF_PATIENCE // sample.table.n_rows)
+    optima[0] = interruptibly(lambda: escaped(sample, optima[0], patience, seed, thorough=True))
     starts = list({round(optimum.value, 6): optimum.counts.T for optimum in optima}.values())
     prior = Prior.around(table, starts[0], 1.0 if strength is None else strength)
 

@@ -12,14 +12,15 @@ from scipy.special import gammaln
 from sigcat._encoding import Table
 
 # In rows: from a column that all but defines the clusters to one that is the same in all of them.
-STRENGTHS = np.geomspace(0.5, 1000, 13)
+# The last is as good as infinite; short of it, an identifier column would favour small clusters.
+STRENGTHS = np.append(np.geomspace(0.5, 1000, 13), 1e7)
 # Stands in for no smoothing, so that a row which no cluster has seen still has a best one.
 _TRACE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """Every cluster starts with `strengths[m]` imagined rows in column m, spread over its values by `base`."""
+    """Each cluster has `strengths[m]` imagined rows in column m, spread over its values by `base`."""
 
     table: Table
     base: np.ndarray

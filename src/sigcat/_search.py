@@ -62,7 +62,9 @@ def paper_run(table: Table, k: int, seed: int, objective: str = "srs") -> Partit
     evaluate = {"srs": srs_of_counts, "ee": expected_entropy_of_counts}[objective]
     weights = np.ones(table.n_rows, np.uint32)
     tally = new_tally(table.codes, weights, table.offsets, int(k), table.n_rows, stop_flag())
-    monte_carlo_search(tally, new_screen(tally, enabled=objective == "srs"), objective == "ee", new_stream(seed))
+    monte_carlo_search(
+        tally, new_screen(tally, enabled=objective == "srs"), objective == "ee", new_stream(seed)
+    )
     return Partition(tally.labels.view(np.int32), evaluate(tally.counts), tally.counts)
 
 

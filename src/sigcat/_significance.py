@@ -119,7 +119,9 @@ def significance_test(
     observed = found if given is None else given
     scale = _Scale(np.zeros(1), np.ones(1))
     if len(ks) > 1:
-        scale = _pilot_scale(np.array(list(in_threads(lambda i: null_srs("pilot", i), range(_PILOT_TABLES), n_threads))))
+        scale = _pilot_scale(
+            np.array(list(in_threads(lambda i: null_srs("pilot", i), range(_PILOT_TABLES), n_threads)))
+        )
     # A partition from a stronger search than the null tables get could beat them by effort alone.
     to_beat = scale.standardized(np.maximum(found, observed) * (1 + TIE) + TIE).min()
 
@@ -155,7 +157,7 @@ def _cluster_numbers(table: Table, n_clusters: int | None, labels: Any, k_max: i
     elif null == "swap":
         raise ValueError('null="swap" needs n_clusters or labels: the paper tests one given K.')
     else:
-        # Neighbouring K see much the same structure, so doubling loses little power and saves most of the work.
+        # Neighbouring K see much the same structure, so doubling saves work and loses little power.
         ks = [2**power for power in range(1, max(2, min(k_max, table.n_rows // 2)).bit_length())]
     check_fits_memory(table, ks[-1])
     return ks

@@ -46,11 +46,16 @@ def local_optima(rows: WeightedRows, k: int, n_init: int, seed: int, n_threads: 
 
     def run(start: int) -> Partition:
         turn, place = divmod(start, len(_KINDS_OF_START))
-        return _descent(rows, k, _KINDS_OF_START[place], columns[turn % len(columns)], derive_seed(seed, start))
+        return _descent(
+            rows, k, _KINDS_OF_START[place], columns[turn % len(columns)], derive_seed(seed, start)
+        )
 
     n_threads = n_threads if rows.table.codes.size * k > _WORTH_THREADS else 1
     optima = sorted(in_threads(run, range(n_init), n_threads), key=lambda optimum: optimum.value)
-    return [interruptibly(lambda: _escaped(rows, optima[0], min(k - 2, _QUICK_PATIENCE), seed, thorough=False)), *optima[1:]]
+    return [
+        interruptibly(lambda: escaped(rows, optima[0], min(k - 2, _QUICK_PATIENCE), seed, thorough=False)),
+        *optima[1:],
+    ]
 
 
 def _descent(rows: WeightedRows, k: int, kind: int, column: int, seed: int) -> Partition:
@@ -59,7 +64,7 @@ def _descent(rows: WeightedRows, k: int, kind: int, column: int, seed: int) -> P
     return partition_of(tally)
 
 
-def _escaped(rows: WeightedRows, start: Partition, patience: int, seed: int, thorough: bool) -> Partition:
+def escaped(rows: WeightedRows, start: Partition, patience: int, seed: int, thorough: bool) -> Partition:
     tally = tally_for(rows.table, len(start.counts), rows.weights)
     tally.labels[:], tally.counts[:] = start.labels, start.counts
     price_moves(tally)
@@ -77,7 +82,7 @@ def _thorough_optimum(rows: WeightedRows, k: int, n_init: int, seed: int, n_thre
     patience = max(2 * k, min(_MOST_PATIENCE, _CELLS_OF_PATIENCE // rows.table.codes.size))
 
     def improve(rank: int) -> Partition:
-        return _escaped(rows, optima[rank], patience, derive_seed(seed, "rank", rank), thorough=True)
+        return escaped(rows, optima[rank], patience, derive_seed(seed, "rank", rank), thorough=True)
 
     return lowest(in_threads(improve, range(2), n_threads))
 
@@ -114,8 +119,12 @@ def _settle_all_rows(rows: WeightedRows, of_sample: Partition, n_threads: int) -
     tally.counts[:] = sum(over_row_blocks(count, table.n_rows, n_threads))
     price_moves(tally)
     while True:
-        list(over_row_blocks(lambda block: price_best_moves(part(block), worths[block]), len(worths), n_threads))
+        list(
+            over_row_blocks(
+                lambda block: price_best_moves(part(block), worths[block]), len(worths), n_threads
+            )
+        )
         if worths.max() <= 0:
             return partition_of(tally)
         threshold = np.quantile(worths[:: len(worths) // 4096 + 1], 1 - _SHARE_NEAR_MOVING)
-        interruptibly(partial(settle, np.flatnonzero(worths > min(threshold, 0))))
+        interruptibly(partial(settle, np.flatnonzero(worths > min(float(threshold), 0.0))))

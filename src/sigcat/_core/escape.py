@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined, kernel
+from sigcat._core.jit import bare_kernel, inlined, int64, kernel
 from sigcat._core.random import below, uniform
 from sigcat._core.starts import list_members, split_cluster
 from sigcat._core.sweep import UNTIL_SETTLED, descend, settle_rows
 from sigcat._core.tally import UNIT, Tally, best_other_cluster, move, srs_of_counts
 
-# Gains under this share of SRS are kept, but earn no more tries: a table with no structure has no end of them.
+# Gains under this share of SRS are kept, but earn no more tries: pure noise has no end of them.
 _WORTHWHILE = 1e-5
 # SRS is minus a log-likelihood, so a temperature of 1 is the scale on which rows are truly in doubt.
 _COOLING = tuple(np.linspace(1.0, 0.37, 10))
@@ -36,7 +36,7 @@ def _dissolve_and_split(tally: Tally, most_draws: int, rows: np.ndarray, stream:
     for position in range(list_members(tally, dissolved, rows)):
         move(tally, rows[position], best_other_cluster(tally, rows[position])[0])
     halved = _pick_cluster(tally, 1, dissolved, 1 + below(stream, most_draws), stream)
-    settle_rows(tally, rows, split_cluster(tally, halved, dissolved, rows, stream), np.int64(3))
+    settle_rows(tally, rows, split_cluster(tally, halved, dissolved, rows, stream), int64(3))
 
 
 @bare_kernel
@@ -73,7 +73,7 @@ def escape(tally: Tally, patience: int, thorough: bool, stream: np.ndarray) -> N
         _dissolve_and_split(tally, 2 if thorough else 2 * len(tally.counts), rows, stream)
         if thorough:
             _anneal(tally, stream)
-        descend(tally, rows, np.int64(UNTIL_SETTLED))
+        descend(tally, rows, int64(UNTIL_SETTLED))
         value = srs_of_counts(tally.counts)
         failures = 0 if value < lowest * (1 - _WORTHWHILE) else failures + 1
         if value < lowest:

@@ -6,8 +6,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts, which a type checker may take for plain integers. In a kernel int() keeps an unsigned type, a literal
+# argument gets a compilation of its own, and an unsigned index needs no check for wrapping around.
+int64: Any = np.int64
+uint32: Any = np.uint32
 
 _CORE_DIGEST = hashlib.sha256(
     b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
@@ -36,5 +42,5 @@ def bare_kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A step of an inner loop, callable from kernels only."""
-    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", forceinline=True, **options)(function)  # type: ignore[return-value]

@@ -18,7 +18,7 @@ _CACHE_LINE = 64
 
 def aligned_zeros(n_rows: int, width: int, dtype: type) -> np.ndarray:
     """Zeros that start a cache line, so that no vector straddles two."""
-    spare = np.zeros(n_rows * width + _CACHE_LINE, dtype)
+    spare: np.ndarray = np.zeros(n_rows * width + _CACHE_LINE, dtype)
     start = -spare.ctypes.data % _CACHE_LINE // spare.itemsize
     return spare[start : start + n_rows * width].reshape(n_rows, width)
 

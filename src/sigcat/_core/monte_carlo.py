@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined
+from sigcat._core.jit import bare_kernel, inlined, uint32
 from sigcat._core.random import pair_below
 from sigcat._core.screen import Screen, fill_screen, follow_move, may_pay
 from sigcat._core.tally import Tally, count_values, gain, move, price_moves, rounding_slack, value_at
@@ -42,8 +42,8 @@ def _worth(tally: Tally, row: int, source: int, target: int) -> int:
 
 
 @bare_kernel
-def monte_carlo_search(tally: Tally, screen: Screen, entropy: bool, stream: np.ndarray) -> int:
-    """Try random moves until N(K−1) in a row fail to lower the objective; return how many were tried."""
+def monte_carlo_search(tally: Tally, screen: Screen, entropy: bool, stream: np.ndarray) -> None:
+    """Try random moves until N(K−1) in a row fail to lower the objective."""
     n_rows, n_columns = tally.codes.shape
     n_clusters = len(tally.counts)
     slack = rounding_slack(tally.counts.shape[1] if entropy else n_columns)
@@ -56,7 +56,7 @@ def monte_carlo_search(tally: Tally, screen: Screen, entropy: bool, stream: np.n
     while failures < n_rows * (n_clusters - 1):
         row, other = pair_below(stream, n_rows, n_clusters - 1)
         source = tally.labels[row]
-        target = np.uint32(other + (other >= source))
+        target = uint32(other + (other >= source))
         failures += 1
         tried += 1
         if may_pay(screen, tally, row, source, target) and _worth(tally, row, source, target) > slack:
@@ -68,4 +68,3 @@ def monte_carlo_search(tally: Tally, screen: Screen, entropy: bool, stream: np.n
                 _price_entropy_moves(tally, target)
         if tried % _TRIES_BETWEEN_POLLS == 0 and tally.stop[0]:
             break
-    return tried

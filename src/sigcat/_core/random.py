@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined
+from sigcat._core.jit import bare_kernel, inlined, int64, uint32
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)
@@ -23,24 +23,23 @@ def scramble(bits: np.uint64) -> np.uint64:
 @inlined
 def uniform(stream: np.ndarray) -> float:
     stream[0] += _GOLDEN
-    return float(np.int64(scramble(stream[0]) >> np.uint64(11))) * 2.0**-53
+    return float(int64(scramble(stream[0]) >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
 def below(stream: np.ndarray, bound: int) -> int:
     """A uniform integer in [0, bound), for a bound under 2**32."""
-    # The unsigned type tells LLVM that an index made from this needs no check for wrapping around.
-    return np.int64(np.uint32(uniform(stream) * bound))  # type: ignore[return-value]
+    return int64(uint32(uniform(stream) * bound))
 
 
 @inlined
-def pair_below(stream: np.ndarray, first_bound: int, second_bound: int) -> tuple[np.uint32, np.uint32]:
+def pair_below(stream: np.ndarray, first_bound: int, second_bound: int) -> tuple[int, int]:
     """Two independent uniform integers from one draw: 40 of its bits for the first, and 24 for the second."""
     stream[0] += _GOLDEN
     bits = scramble(stream[0])
-    first = np.int64(bits >> np.uint64(24)) * 2.0**-40 * first_bound
-    second = np.int64(bits & np.uint64(2**24 - 1)) * second_bound >> 24
-    return np.uint32(np.int64(first)), np.uint32(second)
+    first = int64(bits >> np.uint64(24)) * 2.0**-40 * first_bound
+    second = int64(bits & np.uint64(2**24 - 1)) * second_bound >> 24
+    return uint32(int64(first)), uint32(second)
 
 
 @bare_kernel

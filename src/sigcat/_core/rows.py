@@ -42,9 +42,12 @@ def _same_row(codes: np.ndarray, first: int, second: int) -> bool:
 
 @kernel
 def group_duplicates(
-    codes: np.ndarray, multipliers: np.ndarray, keys_are_exact: bool, most_groups: int
+    codes: np.ndarray, multipliers: np.ndarray, n_keys: int, most_groups: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each distinct row's first position and copies, and each row's group; nothing if over `most_groups`."""
+    """Each distinct row's first position and copies, and each row's group; nothing if over `most_groups`.
+
+    The multipliers give every possible row a key of its own below `n_keys`, or are a hash if that is 0.
+    """
     n_slots = 2
     while n_slots < 2 * most_groups:
         n_slots *= 2
@@ -59,10 +62,10 @@ def group_duplicates(
         key = np.uint64(0)
         for column in range(codes.shape[1]):
             key += multipliers[column] * codes[row, column]
-        slot = scramble(key) & mask
+        slot = key if 0 < n_keys <= n_slots else scramble(key) & mask
         while slots[slot]:
             group = np.uint32(slots[slot] - 1)
-            if keys[group] == key and (keys_are_exact or _same_row(codes, row, firsts[group])):
+            if keys[group] == key and (n_keys > 0 or _same_row(codes, row, firsts[group])):
                 break
             slot = (slot + np.uint64(1)) & mask
         else:
@@ -74,6 +77,13 @@ def group_duplicates(
         copies[group] += 1
         groups[row] = group
     return firsts[:n_groups], copies[:n_groups], groups
+
+
+@bare_kernel
+def gather(values: np.ndarray, positions: np.ndarray, gathered: np.ndarray) -> None:
+    """NumPy's own indexing would first widen the positions to 64 bits."""
+    for row in range(len(positions)):
+        gathered[row] = values[positions[row]]
 
 
 @inlined

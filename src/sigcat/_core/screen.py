@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from sigcat._core.jit import inlined
+from sigcat._core.jit import inlined, uint32
 from sigcat._core.lanes import aligned_zeros
 from sigcat._core.tally import Tally, value_at
 
@@ -29,7 +29,7 @@ class Screen(NamedTuple):
 def new_screen(tally: Tally, enabled: bool) -> Screen:
     n_rows, n_columns = tally.codes.shape
     n_words = -(-int(tally.offsets[-1]) // _WORD)
-    # With many values to a column, or very many columns, the exact price is the cheaper or the bound too loose.
+    # With many values to a column, or very many columns, the bound is too slow or too loose to help.
     if not enabled or n_words > n_columns or n_columns > 256:
         n_words = 0
     largest_sum = n_columns * int(tally.gains[-1])
@@ -49,10 +49,16 @@ def _masked_difference(typing_context: Any, masks: Any, join: Any, leave: Any) -
         )
         sums = cgutils.alloca_once_value(builder, vector(None))
         with cgutils.for_range(builder, words.nitems) as loop:
-            bits = builder.bitcast(builder.load(builder.gep(words.data, [loop.index])), ir.VectorType(ir.IntType(1), _WORD))
+            bits = builder.bitcast(
+                builder.load(builder.gep(words.data, [loop.index])), ir.VectorType(ir.IntType(1), _WORD)
+            )
             starts = (builder.bitcast(table.data, vector.as_pointer()) for table in tables)
-            difference = builder.sub(*(builder.load(builder.gep(start, [loop.index]), align=2) for start in starts))
-            builder.store(builder.add(builder.load(sums), builder.select(bits, difference, vector(None))), sums)
+            difference = builder.sub(
+                *(builder.load(builder.gep(start, [loop.index]), align=2) for start in starts)
+            )
+            builder.store(
+                builder.add(builder.load(sums), builder.select(bits, difference, vector(None))), sums
+            )
         add_up = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(vector.element, [vector]), f"llvm.vector.reduce.add.v{_WORD}i16"
         )
@@ -72,11 +78,11 @@ def fill_screen(screen: Screen, tally: Tally) -> None:
     if screen.masks.shape[1]:
         for row in range(len(tally.codes)):
             for column in range(tally.codes.shape[1]):
-                value = np.uint32(value_at(tally, row, column))
+                value = uint32(value_at(tally, row, column))
                 screen.masks[row, value // _WORD] |= 1 << value % _WORD
         for cluster in range(len(tally.counts)):
-            for value in range(tally.counts.shape[1] - 1):
-                _round_outward(screen, tally, cluster, value)
+            for each in range(tally.counts.shape[1] - 1):
+                _round_outward(screen, tally, cluster, each)
 
 
 @inlined
@@ -89,6 +95,6 @@ def follow_move(screen: Screen, tally: Tally, row: int, source: int, target: int
 @inlined
 def may_pay(screen: Screen, tally: Tally, row: int, source: int, target: int) -> bool:
     size = tally.offsets[tally.codes.shape[1]]
-    of_values = _masked_difference(screen.masks[row], screen.join[target], screen.leave[source])  # type: ignore[call-arg]
+    of_values: int = _masked_difference(screen.masks[row], screen.join[target], screen.leave[source])  # type: ignore[call-arg]
     bound = (of_values << screen.shift) + tally.join[size, target] - tally.leave[source, size]
     return bound > 0 or screen.masks.shape[1] == 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined, kernel
+from sigcat._core.jit import bare_kernel, inlined, int64, kernel
 from sigcat._core.random import below, scramble, uniform
 from sigcat._core.rows import label_rows
 from sigcat._core.sweep import UNTIL_SETTLED, descend
@@ -26,6 +26,8 @@ def _label_around_rows(tally: Tally, distances: np.ndarray, stream: np.ndarray) 
         distances[row] = n_columns + 1
         total += tally.weights[row] * float(distances[row]) ** 2
     for cluster in range(len(tally.counts)):
+        if tally.stop[0]:
+            return
         ahead = uniform(stream) * total
         for centre in range(n_rows):
             ahead -= tally.weights[centre] * float(distances[centre]) ** 2
@@ -37,7 +39,7 @@ def _label_around_rows(tally: Tally, distances: np.ndarray, stream: np.ndarray) 
             for column in range(n_columns):
                 distance += tally.codes[row, column] != tally.codes[centre, column]
             tally.labels[row] = cluster if distance < distances[row] else tally.labels[row]
-            distances[row] = min(distance, np.int64(distances[row]))
+            distances[row] = min(distance, int64(distances[row]))
             total += tally.weights[row] * float(distances[row]) ** 2
 
 
@@ -101,7 +103,7 @@ def start_and_descend(tally: Tally, kind: int, column: int, stream: np.ndarray) 
     for cluster in range(len(tally.counts)):
         if tally.counts[cluster, -1] == 0 and not tally.stop[0]:
             split_cluster(tally, _largest_cluster(tally), cluster, rows, stream)
-    descend(tally, rows, np.int64(UNTIL_SETTLED))
+    descend(tally, rows, int64(UNTIL_SETTLED))
 
 
 @kernel

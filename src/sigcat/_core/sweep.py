@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined
+from sigcat._core.jit import bare_kernel, inlined, int64, uint32
 from sigcat._core.tally import Tally, best_other_cluster, move, rounding_slack, value_at
 
 # A row is worth revisiting if its margin is under this many times the mean worth of a recent move.
@@ -26,7 +26,7 @@ def sweep_rows(tally: Tally, rows: np.ndarray, n_listed: int, keep_within: int) 
     n_moves = n_kept = 0
     total_worth = 0.0
     for position in range(len(tally.codes) if n_listed < 0 else n_listed):
-        row = np.uint32(position) if n_listed < 0 else rows[position]
+        row = uint32(position) if n_listed < 0 else rows[position]
         target, worth = best_other_cluster(tally, row)
         rows[n_kept] = row
         n_kept += worth > -keep_within
@@ -42,7 +42,7 @@ def sweep_rows(tally: Tally, rows: np.ndarray, n_listed: int, keep_within: int) 
 @bare_kernel
 def settle_rows(tally: Tally, rows: np.ndarray, n_listed: int, most_passes: int) -> None:
     for _ in range(most_passes):
-        if sweep_rows(tally, rows, n_listed, np.int64(2**62))[0] == 0:
+        if sweep_rows(tally, rows, n_listed, int64(2**62))[0] == 0:
             break
 
 
@@ -54,7 +54,7 @@ def _rise(count: int, copies: int) -> float:
 
 @inlined
 def _bulk_affinity(tally: Tally, row: int, cluster: int) -> float:
-    copies, n_columns = np.int64(tally.weights[row]), tally.codes.shape[1]
+    copies, n_columns = int64(tally.weights[row]), tally.codes.shape[1]
     own = copies if cluster == tally.labels[row] else 0
     affinity = -n_columns * _rise(tally.counts[cluster, -1] - own, copies)
     for column in range(n_columns):
@@ -69,7 +69,7 @@ def _move_in_bulk(tally: Tally) -> int:
     for row in range(len(tally.codes)):
         size = tally.counts[tally.labels[row], -1]
         if tally.weights[row] > 1 and _BULKY * tally.weights[row] > size and not tally.stop[0]:
-            source, target = np.int64(tally.labels[row]), best_other_cluster(tally, row)[0]
+            source, target = int64(tally.labels[row]), best_other_cluster(tally, row)[0]
             rounding = 1e-9 * tally.codes.shape[1] * size
             if _bulk_affinity(tally, row, target) > _bulk_affinity(tally, row, source) + rounding:
                 move(tally, row, target)
@@ -85,11 +85,11 @@ def descend(tally: Tally, rows: np.ndarray, most_passes: int) -> None:
     """
     near = 0
     for _ in range(most_passes):
-        n_moves, mean_worth, n_near = sweep_rows(tally, rows, np.int64(-1), near)
+        n_moves, mean_worth, n_near = sweep_rows(tally, rows, int64(-1), near)
         if n_moves == 0 and _move_in_bulk(tally) == 0:
             break
         if 3 * n_near < len(tally.codes):
-            settle_rows(tally, rows, n_near, np.int64(8))
+            settle_rows(tally, rows, n_near, int64(8))
         near = _NEAR * mean_worth
 
 

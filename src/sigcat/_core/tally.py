@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined
+from sigcat._core.jit import bare_kernel, inlined, int64
 from sigcat._core.lanes import LANES, add_lanes, lane_table, load_lanes, store_lanes
 
 UNIT = 2.0**36
@@ -99,7 +99,7 @@ def _add_count(tally: Tally, cluster: int, value: int, copies: int, factor: int)
 @inlined
 def move(tally: Tally, row: int, target: int) -> None:
     """Move all copies of a row to another cluster, in O(M)."""
-    source, copies = tally.labels[row], np.int64(tally.weights[row])
+    source, copies = tally.labels[row], int64(tally.weights[row])
     n_columns = tally.codes.shape[1]
     tally.labels[row] = target
     target = tally.labels[row]

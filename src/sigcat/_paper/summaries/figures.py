@@ -14,7 +14,7 @@ from sigcat._paper.summaries import FIGURE_FORMATS, inference_plots, score_plots
 from sigcat._paper.summaries.plot_parts import new_figure
 from sigcat._paper.summaries.runs import Runs
 
-_STYLE = {
+STYLE = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("paper", font_scale=0.85),
     "axes.spines.top": False,
@@ -44,7 +44,7 @@ def drawn(name: str, runs: Runs) -> Iterator[Figure]:
     """The figure, to be saved inside the block, where the style still applies."""
     if name not in _PLOTS:
         raise ValueError(f"There is no figure {name!r}. The figures are {', '.join(_PLOTS)}.")
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         figure = _PLOTS[name](runs)
         if figure is None:
             figure = new_figure(0.6)
@@ -60,6 +60,10 @@ def drawn(name: str, runs: Runs) -> Iterator[Figure]:
 
 def write(name: str, runs: Runs, folder: Path) -> None:
     with drawn(name, runs) as figure:
-        for suffix in FIGURE_FORMATS:
-            with atomic_path(folder / f"{name}.{suffix}") as path:
-                figure.savefig(path, dpi=300, metadata={"CreationDate": None} if suffix == "pdf" else None)
+        save(figure, folder / name)
+
+
+def save(figure: Figure, stem: Path) -> None:
+    for suffix in FIGURE_FORMATS:
+        with atomic_path(f"{stem}.{suffix}") as path:
+            figure.savefig(path, dpi=300, metadata={"CreationDate": None} if suffix == "pdf" else None)

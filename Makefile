@@ -1,0 +1,42 @@
+# Every target sets up .venv first. Pass options with ARGS, as in: make ARGS="--config source=uci"
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+SNAKEMAKE := $(BIN)/python -m snakemake --cores all
+
+.PHONY: all smoke calibration test lint notebooks benchmarks
+
+all: .venv/has-paper
+	$(SNAKEMAKE) $(ARGS)
+
+smoke: .venv/has-paper
+	$(SNAKEMAKE) all calibration --configfile workflow/smoke.yaml $(ARGS)
+
+calibration: .venv/has-paper
+	$(SNAKEMAKE) calibration $(ARGS)
+
+test: .venv/has-dev
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+
+notebooks: .venv/has-dev smoke
+	PATH="$$PWD/$(BIN):$$PATH" SIGCAT_RESULTS=results/smoke jupyter execute notebooks/*.ipynb
+
+benchmarks: .venv/has-dev
+	$(BIN)/python benchmarks/run.py $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-paper: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable ".[paper]"
+	touch $@
+
+.venv/has-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable ".[paper,dev,peers]"
+	touch .venv/has-paper $@

@@ -1,0 +1,1 @@
+"""How the tests and the estimates of K behave on tables whose truth is known."""

@@ -1,0 +1,108 @@
+"""Rates of rejection and of recovery, as a table and a figure."""
+
+from pathlib import Path
+
+import matplotlib
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.stats import binomtest
+
+from sigcat._files import atomic_path
+from sigcat._paper.calibration.trials import ALPHA, RECOVERY_DESIGNS
+from sigcat._paper.summaries.figures import STYLE, save
+from sigcat._paper.summaries.plot_parts import OURS, PUBLISHED, SAVED, new_figure
+
+ALL = "all"
+_GROUPS = ["experiment", "design", "setting", "procedure"]
+_LINES = {
+    "permute": ("Permutation, K given", OURS, "o"),
+    "permute-any-k": ("Permutation, any K", "#56B4E9", "s"),
+    "permute-kmodes": ("Permutation, k-modes labels", SAVED, "^"),
+    "swap": ("Swap (the paper)", PUBLISHED, "v"),
+    "auto": ("Evidence (auto)", OURS, "o"),
+    "gap": ("Gap*", PUBLISHED, "v"),
+    "bic": ("BIC", "#E69F00", "s"),
+    "bkplot": ("BKPlot", "#CC79A7", "^"),
+}
+
+
+def rates(trials: pd.DataFrame) -> pd.DataFrame:
+    """How often each procedure rejects, or gets K exactly, with a 95% interval. "all" pools a column."""
+    trials = trials.astype({"setting": str})
+    exact = trials["answer"] == pd.to_numeric(trials["setting"], errors="coerce")
+    trials["hit"] = exact.where(trials["experiment"] == "recovery", trials["answer"] <= ALPHA)
+    pooled = trials[trials["experiment"] != "power"].assign(setting=ALL)
+    stacked = pd.concat([trials, pooled, pooled[pooled["experiment"] == "null"].assign(design=ALL)])
+    table = stacked.groupby(_GROUPS)["hit"].agg(tables="size", hits="sum").reset_index()
+    intervals = [
+        binomtest(*row).proportion_ci(method="wilson") for row in table[["hits", "tables"]].to_numpy()
+    ]
+    table["rate"] = table["hits"] / table["tables"]
+    return table.join(pd.DataFrame(intervals, columns=["low", "high"])).round(4)
+
+
+def write_summary(trials: pd.DataFrame, folder: Path) -> None:
+    table = rates(trials)
+    with atomic_path(folder / "rates.csv") as path:
+        table.to_csv(path, index=False, lineterminator="\n")
+    with matplotlib.rc_context(STYLE):
+        save(_tests_figure(table), folder / "tests")
+        save(_recovery_figure(table), folder / "recovery")
+
+
+def _draw(axes: Axes, table: pd.DataFrame, places: pd.Series, joined: bool) -> None:
+    """A line for each procedure, set a little apart so that equal rates stay visible."""
+    step = places.drop_duplicates().sort_values().diff().min() if places.nunique() > 1 else 1
+    present = [procedure for procedure in _LINES if procedure in set(table["procedure"])]
+    for rank, procedure in enumerate(present):
+        label, colour, marker = _LINES[procedure]
+        rows = table[table["procedure"] == procedure].assign(place=places).sort_values("place")
+        axes.errorbar(
+            rows["place"] + (rank - 1.5) * step * (0.05 if joined else 0.17),
+            rows["rate"],
+            [(rows["rate"] - rows["low"]).clip(lower=0), (rows["high"] - rows["rate"]).clip(lower=0)],
+            fmt=marker + "-" * joined,
+            color=colour,
+            label=label,
+            markersize=3,
+            linewidth=1,
+            elinewidth=0.5,
+        )
+
+
+def _tests_figure(table: pd.DataFrame) -> Figure:
+    figure = new_figure(3.0)
+    left, right = figure.subplots(1, 2)
+    null = table[
+        (table["experiment"] == "null") & ((table["design"] == "skewed") != (table["setting"] == ALL))
+    ]
+    names = ("N = " + null["setting"]).where(null["design"] == "skewed", null["design"])
+    order = sorted(set(names), key=lambda name: (name == ALL, len(name), name))
+    _draw(left, null, names.map(order.index), joined=False)
+    left.set_xticks(range(len(order)), [name.replace("permuted", "permuted\nsets") for name in order], size=6)
+    left.set(
+        title="False positives", xlabel="Tables of independent columns", ylabel=f"Share with p ≤ {ALPHA}"
+    )
+    power = table[table["experiment"] == "power"]
+    _draw(right, power, power["setting"].astype(float), joined=True)
+    right.set(title="Power (300 × 12, 4 values, K = 3)", xlabel="Strength of the planted clusters")
+    for axes in (left, right):
+        axes.axhline(ALPHA, color="0.5", linewidth=0.6, linestyle="--", zorder=0)
+    figure.legend(*right.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+def _recovery_figure(table: pd.DataFrame) -> Figure:
+    figure = new_figure(2.7)
+    panels = figure.subplots(1, len(RECOVERY_DESIGNS), sharey=True)
+    for axes, (design, (strength, _)) in zip(panels, RECOVERY_DESIGNS.items(), strict=True):
+        rows = table[(table["design"] == design) & (table["setting"] != ALL)]
+        true_k = rows["setting"].astype(int)
+        _draw(axes, rows, true_k, joined=True)
+        axes.set(
+            title=f"{design.capitalize()} (strength {strength})", xlabel="True K", xticks=true_k.unique()
+        )
+    panels[0].set_ylabel("Share with K exact")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure

@@ -1,0 +1,102 @@
+"""The simulated tables, and each procedure's answer to them. A trial's seed comes from its identity."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sigcat import estimate_k, significance_test
+from sigcat._encoding import Table
+from sigcat._nulls import permuted
+from sigcat._paper.baselines import kmodes
+from sigcat._paper.data.dataset import Dataset
+from sigcat._paper.experiments.replicates import Chunk
+from sigcat._planted import planted
+from sigcat._seeds import derive_seed
+
+ALPHA = 0.05
+# With these two, a test that stops early has p > ALPHA, and one that does not rejects at exactly that rate.
+RESAMPLES, STOP_AFTER = 99, 5
+NULL_SIZES = (30, 50, 100, 300, 1000)
+STRENGTHS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
+TRUE_KS = range(1, 9)
+# The strength, and each cluster's size as a share of the one before.
+RECOVERY_DESIGNS = {"equal": (0.4, 1.0), "unequal": (0.4, 0.7), "overlapping": (0.3, 1.0)}
+COLUMNS = ["experiment", "design", "setting", "trial", "procedure", "answer"]
+
+Answers = dict[str, float]
+
+
+def run_trials(datasets: list[Dataset], sizes: dict[str, int], chunk: Chunk, seed: int) -> pd.DataFrame:
+    """A row per trial of the chunk and procedure. The answer is a p-value or an estimate of K."""
+    by_name = {dataset.name: dataset for dataset in datasets}
+    rows = []
+    for trial in list(_trials(sorted(by_name), sizes))[chunk.number - 1 :: chunk.of]:
+        experiment, design, setting, _ = trial
+        of_trial = derive_seed(seed, "calibration", *map(str, trial))
+        if experiment == "recovery":
+            answers = _estimates(_planted_for_recovery(design, setting, of_trial), of_trial)
+        elif experiment == "power":
+            answers = _pvalues(planted(300, 12, 4, 3, setting, of_trial)[0], 3, of_trial)
+        elif design == "skewed":
+            answers = _pvalues(*_skewed_null(setting, of_trial), of_trial)
+        else:
+            dataset = by_name[setting]
+            null = permuted(Table.from_codes(dataset.values), of_trial)
+            answers = _pvalues(null.codes, dataset.k or 3, of_trial)
+        rows += [(*trial, procedure, answer) for procedure, answer in answers.items()]
+    return pd.DataFrame(rows, columns=COLUMNS, dtype=object)
+
+
+def _trials(names: list[str], sizes: dict[str, int]) -> Iterator[tuple[str, str, Any, int]]:
+    for trial in range(sizes["null_tables"]):
+        turn, place = divmod(trial, 2)
+        if place and names:
+            yield "null", "permuted", names[turn % len(names)], trial
+        else:
+            yield "null", "skewed", NULL_SIZES[turn % len(NULL_SIZES)], trial
+    for strength in STRENGTHS:
+        yield from (("power", "planted", strength, trial) for trial in range(sizes["power_tables"]))
+    for design in RECOVERY_DESIGNS:
+        for trial in range(sizes["recovery_tables"]):
+            yield "recovery", design, TRUE_KS[trial % len(TRUE_KS)], trial
+
+
+def _skewed_null(n_rows: int, seed: int) -> tuple[np.ndarray, int]:
+    """Independent columns, each with a few common values and some rare ones; and a K to test."""
+    generator = np.random.default_rng(seed)
+    columns = [
+        generator.choice(n_values, n_rows, p=generator.dirichlet(np.full(n_values, 0.5)))
+        for n_values in generator.integers(2, 9, size=generator.integers(5, 21))
+    ]
+    return np.column_stack(columns), int(generator.integers(2, 6))
+
+
+def _planted_for_recovery(design: str, k: int, seed: int) -> np.ndarray:
+    strength, ratio = RECOVERY_DESIGNS[design]
+    sizes = ratio ** np.arange(k)
+    return planted(1000, 15, 4, k, strength, seed, (sizes / sizes.sum()).tolist())[0]
+
+
+def _pvalues(X: np.ndarray, k: int, seed: int) -> Answers:
+    k = min(k, len(np.unique(X, axis=0)))
+    arguments: dict[str, dict[str, Any]] = {
+        "permute": {"n_clusters": k},
+        "permute-any-k": {},
+        "permute-kmodes": {"labels": kmodes.cluster(Table.from_codes(X), k, seed)},
+        "swap": {"n_clusters": k, "null": "swap"},
+    }
+    shared: dict[str, Any] = {"n_resamples": RESAMPLES, "stop_after": STOP_AFTER, "n_jobs": 1}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # Short skewed columns are sometimes equal by chance.
+        return {
+            procedure: significance_test(X, **own, **shared, random_state=derive_seed(seed, procedure)).pvalue
+            for procedure, own in arguments.items()
+        }
+
+
+def _estimates(X: np.ndarray, seed: int) -> Answers:
+    methods = ("auto", "gap", "bic", "bkplot")
+    return {method: estimate_k(X, method=method, random_state=seed, n_jobs=1).k for method in methods}

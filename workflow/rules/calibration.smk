@@ -1,0 +1,49 @@
+rule calibration_trials:
+    """One chunk of the simulated tables, with every procedure's answer."""
+    input:
+        datasets=[plan.dataset_file(name) for name in plan.available if plan.kind(name) == "categorical"],
+    output:
+        f"{RESULTS}/calibration/trials.{{chunk}}-of-{{chunks}}.csv",
+    log:
+        f"{RESULTS}/logs/calibration_trials/{{chunk}}-of-{{chunks}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes(60),
+    params:
+        seed=config["seed"],
+        sizes={key: size for key, size in config["calibration"].items() if key != "chunks"},
+        code=code_of("calibration.trials", "run_files"),
+    script:
+        "../scripts/calibration_trials.py"
+
+
+rule calibration:
+    """False positives, power and recovery of K, for the paper's procedures and the library's."""
+    input:
+        expand(
+            rules.calibration_trials.output[0],
+            chunk=range(1, config["calibration"]["chunks"] + 1),
+            chunks=config["calibration"]["chunks"],
+        ),
+    output:
+        report(f"{RESULTS}/calibration/rates.csv", category="Calibration"),
+        [
+            report(f"{RESULTS}/calibration/{name}.{suffix}", category="Calibration")
+            for name in ("tests", "recovery")
+            for suffix in summaries.FIGURE_FORMATS
+        ],
+    log:
+        f"{RESULTS}/logs/calibration.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code_of("calibration.summary", "run_files"),
+    script:
+        "../scripts/calibration_summary.py"
