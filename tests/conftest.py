@@ -1,7 +1,10 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from sigcat._encoding import Table
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -15,10 +18,21 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(scope="session")
+def authors_table(shared):
+    def load(name):
+        rows = np.loadtxt(shared / "reference" / "tables" / f"{name}.csv", delimiter=",", dtype=int)
+        return Table.from_codes(rows[:, 1:]), len(set(rows[:, 0]))
+
+    return load
+
+
 @pytest.fixture
 def open_page():
     """Opens an HTML file in Chromium; the test fails if the page errs or asks for anything else."""
-    executable = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    executable = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
     if executable is None:
         pytest.skip("needs Chromium or Chrome on PATH")
     from playwright.sync_api import sync_playwright

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 from sigcat._encoding import Table
@@ -10,12 +9,3 @@ def small_tables():
     """Tables with weak clusters and few values, so that ties are common."""
     shapes = [(30, 4, 3, 2, 0.5), (45, 6, 2, 3, 0.6), (40, 5, 4, 3, 0.7), (60, 7, 3, 4, 0.8)]
     return [Table.from_codes(planted(*shape, seed=seed)[0]) for seed, shape in enumerate(shapes)]
-
-
-@pytest.fixture(scope="session")
-def authors_table(shared):
-    def load(name):
-        rows = np.loadtxt(shared / "reference" / "tables" / f"{name}.csv", delimiter=",", dtype=int)
-        return Table.from_codes(rows[:, 1:]), len(set(rows[:, 0]))
-
-    return load

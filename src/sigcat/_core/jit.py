@@ -43,4 +43,4 @@ def bare_kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A step of an inner loop, callable from kernels only."""
     options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(error_model="numpy", forceinline=True, **options)(function)  # type: ignore[return-value]
+    return numba.njit(error_model="numpy", forceinline=True, **options)(function)
