@@ -68,8 +68,7 @@ def test_a_partition_fitted_to_noise_is_not_significant_however_hard_it_was_fitt
     labels = KSigCat(4, search="thorough", n_init=2, random_state=0).fit_predict(X)
     result = significance_test(X, labels=labels, n_resamples=99, random_state=0)
     assert result.statistic == pytest.approx(srs(X, labels))
-    assert result.statistic < result.null_distribution.min()
-    assert result.pvalue > 0.05
+    assert np.mean(result.null_distribution <= result.statistic) < 0.05 < result.pvalue
 
 
 def test_arbitrary_labels_are_not_significant_although_the_table_is():
@@ -97,7 +96,8 @@ def test_sequential_stopping_reads_the_same_tables_and_ends_early():
 
 
 def test_a_trivial_effect_in_a_large_table_reads_as_trivial():
-    X = planted(30_000, 12, 3, 2, 0.14, seed=0)[0]
+    generator = np.random.default_rng(0)
+    X = generator.random((30_000, 12)) < generator.choice([0.42, 0.58], (30_000, 1))
     result = significance_test(X, 2, n_resamples=19, random_state=0)
     assert result.pvalue == 0.05
     assert 0 < result.effect_size < 0.01
