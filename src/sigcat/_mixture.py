@@ -104,6 +104,9 @@ class CategoricalMixture(CategoricalClusterer):
         names = getattr(self, "feature_names_in_", range(self.n_features_in_))
         columns = zip(names, self._score_table.categories, strict=True)
         lines = [(name, value) for name, values in columns for value in values]
+        if any(value in (0, 1) for _, value in lines if type(value) in (int, float)):
+            # An index would take True for 1, and show one column's value for the other's.
+            lines = [(name, str(value) if isinstance(value, bool) else value) for name, value in lines]
         index = pd.MultiIndex.from_tuples(lines, names=["column", "value"])
         return pd.DataFrame(np.exp(self._score_table.scores), index).rename_axis(columns="cluster")
 

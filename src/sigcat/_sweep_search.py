@@ -93,7 +93,7 @@ def _settle_all_rows(rows: WeightedRows, of_sample: Partition, n_threads: int) -
     counts = of_sample.counts
     # Half a row of every value, so that none rules a cluster out by missing from the sample.
     terms = np.log(counts + 0.5).T
-    terms[-1] *= -table.n_columns
+    terms[-1] = -np.log(counts[:, -1] + 0.5 * table.n_values[:, None]).sum(axis=0)
     tally = tally_for(table, len(counts), rows.weights)._replace(labels=best_labels(table, terms, n_threads))
     worths = np.empty(table.n_rows, np.float32)
 

@@ -94,6 +94,11 @@ def test_profiles_are_distributions_in_the_tables_own_words():
     assert profiles.loc[("walks", "daily"), 1] > 0.95
 
 
+def test_profiles_tell_true_from_one():
+    model = CategoricalMixture(1).fit(pd.DataFrame({"owns": [True, False], "cars": [1, 0]}))
+    assert [str(value) for _, value in model.profiles_.index] == ["True", "False", "1", "0"]
+
+
 def test_unequal_clusters_among_irrelevant_columns_beat_srs():
     X, truth = planted(600, 8, 4, 3, 0.55, seed=0, proportions=[0.7, 0.2, 0.1])
     X = np.hstack([X, planted(600, 15, 4, 1, 0.0, seed=1)[0]])

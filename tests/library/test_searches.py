@@ -85,3 +85,11 @@ def test_more_than_256_clusters():
     assert k > 256
     assert model.srs_ == 0
     assert np.array_equal(model.predict(X), model.labels_)
+
+
+def test_clusters_that_the_sample_cannot_fill_are_filled_from_the_rest():
+    rare = planted(17_000, 12, 4, 1, 0.0, seed=0)[0] + 2
+    common = np.repeat(np.array([[0] * 12, [1] * 12], np.uint8), 2_000_000, axis=0)
+    labels = KSigCat(64, n_init=1, random_state=0).fit_predict(np.vstack([common, rare]))
+    assert len(set(labels[len(common) :])) == 62
+    assert sorted(np.bincount(labels))[-2:] == [2_000_000, 2_000_000]
