@@ -33,8 +33,8 @@ def test_a_trial_is_the_same_in_any_chunk_and_is_drawn(tmp_path):
     assert one["design"].tolist() == ["permuted"] * 4
     pd.testing.assert_frame_equal(many[:4], one)
     write_summary(many, tmp_path)
-    assert set(pd.read_csv(tmp_path / "rates.csv", keep_default_na=False)["experiment"]) == {
-        "null",
+    assert set(pd.read_csv(tmp_path / "rates.csv")["experiment"]) == {
+        "false-positives",
         "power",
         "recovery",
     }

@@ -34,6 +34,8 @@ def rates(trials: pd.DataFrame) -> pd.DataFrame:
     trials["hit"] = exact.where(trials["experiment"] == "recovery", trials["answer"] <= ALPHA)
     pooled = trials[trials["experiment"] != "power"].assign(setting=ALL)
     stacked = pd.concat([trials, pooled, pooled[pooled["experiment"] == "null"].assign(design=ALL)])
+    # A CSV reader would take "null" for a missing value.
+    stacked["experiment"] = stacked["experiment"].replace("null", "false-positives")
     table = stacked.groupby(_GROUPS)["hit"].agg(tables="size", hits="sum").reset_index()
     intervals = [
         binomtest(*row).proportion_ci(method="wilson") for row in table[["hits", "tables"]].to_numpy()
@@ -75,7 +77,8 @@ def _tests_figure(table: pd.DataFrame) -> Figure:
     figure = new_figure(3.0)
     left, right = figure.subplots(1, 2)
     null = table[
-        (table["experiment"] == "null") & ((table["design"] == "skewed") != (table["setting"] == ALL))
+        (table["experiment"] == "false-positives")
+        & ((table["design"] == "skewed") != (table["setting"] == ALL))
     ]
     names = ("N = " + null["setting"]).where(null["design"] == "skewed", null["design"])
     order = sorted(set(names), key=lambda name: (name == ALL, len(name), name))
