@@ -42,7 +42,7 @@ def _summary(runs):
 
 
 def on_paper_sets(options):
-    n_seeds = dict.fromkeys(CONTENDERS, options.seeds) | {"kmodes": 1}
+    n_seeds = dict.fromkeys(CONTENDERS, options.seeds) | {"kmodes": 1, "StepMix": options.stepmix_seeds}
     runs = _runs(paper_sets(options.mirror), list(CONTENDERS), n_seeds, options.threads)
     show(f"paper-sets-{runs['set'].nunique()}", _summary(runs), options.out)
     runs.to_csv(options.out / "paper-sets-runs.csv", index=False)
