@@ -8,10 +8,10 @@ from scipy.special import xlogy
 from sigcat._assignment import ScoreTable
 from sigcat._encoding import Table, encode
 from sigcat._estimator import CategoricalClusterer
-from sigcat._search import lowest, paper_run, srs_of
+from sigcat._search import Partition, lowest, paper_run, srs_of
 from sigcat._seeds import RandomState, derive_seed, master_seed
 from sigcat._sweep_search import sweep_search
-from sigcat._threads import in_threads, thread_count
+from sigcat._threads import as_one_task_if_small, in_threads, thread_count
 from sigcat._validation import check_choice, check_count, rows_to_cluster
 
 
@@ -67,11 +67,15 @@ class KSigCat(CategoricalClusterer):
         seed, n_threads = master_seed(self.random_state), thread_count(self.n_jobs)
         table = encode(self._checked(X, fitting=True))
         rows = rows_to_cluster(table, k)
-        if self.search == "paper":
+        thorough = self.search == "thorough"
+
+        def search() -> Partition:
+            if self.search != "paper":
+                return sweep_search(table, rows, k, n_init, seed, n_threads, thorough)
             seeds = (derive_seed(seed, run) for run in range(n_init))
-            best = lowest(in_threads(lambda of_run: paper_run(table, k, of_run), seeds, n_threads))
-        else:
-            best = sweep_search(table, rows, k, n_init, seed, n_threads, thorough=self.search == "thorough")
+            return lowest(in_threads(lambda of_run: paper_run(table, k, of_run), seeds, n_threads))
+
+        best = search() if thorough else as_one_task_if_small(search, table.codes.size * k, n_threads)
         self.labels_, self.srs_ = best.labels, best.value
         self._score_table = _joining_scores(table, best.counts)
         return self

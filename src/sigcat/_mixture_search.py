@@ -1,5 +1,7 @@
 """The best mixture of K clusters that EM reaches from the optima of SRS."""
 
+from functools import partial
+
 import pandas as pd
 
 from sigcat._assignment import best_labels
@@ -8,7 +10,7 @@ from sigcat._em import Fit, iterate, softened, warm_up
 from sigcat._encoding import Table
 from sigcat._prior import Prior
 from sigcat._sweep_search import escaped, local_optima
-from sigcat._threads import in_threads, interruptibly
+from sigcat._threads import as_one_task_if_small, in_threads, interruptibly
 
 _MOST_PATIENCE = 150
 _ROWS_OF_PATIENCE = 25_000
@@ -21,6 +23,13 @@ def best_mixture(
     table: Table, rows: WeightedRows, k: int, n_init: int, strength: float | None, seed: int, n_threads: int
 ) -> Fit:
     """`rows` is the table, collapsed. With no `strength` of smoothing, each column gets its likeliest."""
+    search = partial(_search, table, rows, k, n_init, strength, seed, n_threads)
+    return as_one_task_if_small(search, table.codes.size * k, n_threads)
+
+
+def _search(
+    table: Table, rows: WeightedRows, k: int, n_init: int, strength: float | None, seed: int, n_threads: int
+) -> Fit:
     sample = working_sample(table, rows, k, seed)
     optima = local_optima(sample, k, n_init, seed, n_threads)
     # On a small table EM hardly moves a row, so only a start near the true minimum makes seeds agree.

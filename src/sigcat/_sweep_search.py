@@ -17,8 +17,6 @@ from sigcat._seeds import derive_seed
 from sigcat._threads import in_threads, interruptibly, over_row_blocks, stop_flag
 
 _KINDS_OF_START = (AROUND_ROWS, AT_RANDOM, AROUND_ROWS, BY_COLUMN)
-# Below this many cells times clusters, a start is over before another thread has woken.
-_WORTH_THREADS = 20_000
 _SHARE_NEAR_MOVING = 1 / 16
 _PASSES_BETWEEN_SCREENINGS = 16
 _QUICK_PATIENCE = 10
@@ -50,12 +48,11 @@ def local_optima(rows: WeightedRows, k: int, n_init: int, seed: int, n_threads: 
             rows, k, _KINDS_OF_START[place], columns[turn % len(columns)], derive_seed(seed, start)
         )
 
-    n_threads = n_threads if rows.table.codes.size * k > _WORTH_THREADS else 1
     optima = sorted(in_threads(run, range(n_init), n_threads), key=lambda optimum: optimum.value)
-    return [
-        interruptibly(lambda: escaped(rows, optima[0], min(k - 2, _QUICK_PATIENCE), seed, thorough=False)),
-        *optima[1:],
-    ]
+    if k > 2:
+        patience = min(k - 2, _QUICK_PATIENCE)
+        optima[0] = interruptibly(lambda: escaped(rows, optima[0], patience, seed, thorough=False))
+    return optima
 
 
 def _descent(rows: WeightedRows, k: int, kind: int, column: int, seed: int) -> Partition:

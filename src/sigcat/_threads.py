@@ -16,6 +16,8 @@ Result = TypeVar("Result")
 
 _NEVER_SET = np.zeros(1, np.uint8)
 _ROWS_PER_BLOCK = 2**17
+# Below this many cells times clusters, a start is over before another thread has woken.
+_WORTH_THREADS = 20_000
 _worker = threading.local()
 
 
@@ -78,6 +80,11 @@ def in_threads(
 def interruptibly(task: Callable[[], Result]) -> Result:
     [result] = in_threads(lambda _: task(), [None], 1)
     return result
+
+
+def as_one_task_if_small(search: Callable[[], Result], size: int, n_threads: int) -> Result:
+    """Spare a search that threads would not help the cost of handing each of its steps to a worker."""
+    return interruptibly(search) if n_threads == 1 or size <= _WORTH_THREADS else search()
 
 
 def over_row_blocks(task: Callable[[slice], Result], n_rows: int, n_threads: int) -> Iterable[Result]:
