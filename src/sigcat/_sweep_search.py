@@ -99,7 +99,6 @@ def _settle_all_rows(rows: WeightedRows, of_sample: Partition, n_threads: int) -
             codes=tally.codes[which],
             weights=tally.weights[which],
             labels=tally.labels[which],
-            affinities=tally.affinities.copy(),
             stop=stop_flag(),
         )
 

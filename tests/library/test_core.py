@@ -10,7 +10,7 @@ from sigcat._core.monte_carlo import monte_carlo_search
 from sigcat._core.random import new_stream, pair_below
 from sigcat._core.screen import new_screen
 from sigcat._core.sweep import price_best_moves
-from sigcat._core.tally import UNIT, count_values, price_moves
+from sigcat._core.tally import UNIT, best_other_cluster, count_values, move, price_moves
 from sigcat._distinct import collapsed
 from sigcat._encoding import encode
 from sigcat._nulls import permuted, swapped
@@ -21,6 +21,16 @@ from sigcat._search import expected_entropy_of, paper_run, tally_for
 @njit
 def draw_proposal(stream, n_rows, n_others):
     return pair_below(stream, n_rows, n_others)
+
+
+@njit
+def move_row(tally, row, target):
+    move(tally, row, target)
+
+
+@njit
+def best_target(tally, row):
+    return best_other_cluster(tally, row)[0]
 
 
 def algorithm_1(objective, X, k, seed):
@@ -84,6 +94,34 @@ def test_vector_prices_equal_the_change_in_srs(small, slow):
     worths = np.empty(table.n_rows, np.float32)
     price_best_moves(tally, worths)
     assert worths.max() / UNIT == pytest.approx(slow.best_single_move(table.codes, tally.labels, k), abs=1e-5)
+
+
+@pytest.mark.parametrize("k", [2, 7, 8, 9, 16, 19])
+def test_a_row_prefers_the_first_best_cluster_other_than_its_own(k):
+    table = encode(planted(25, 4, 3, 2, 0.5, k)[0])
+    tally = tally_for(table, k)
+    tally.labels[:] = np.random.default_rng(k).integers(k, size=table.n_rows)
+    count_values(tally)
+    price_moves(tally)
+    for row, values in enumerate(table.codes + table.offsets[:-1]):
+        affinities = tally.join[values].sum(axis=0) + tally.join[-1]
+        others = [cluster for cluster in range(k) if cluster != tally.labels[row]]
+        assert best_target(tally, row) == max(others, key=affinities.__getitem__)
+
+
+def test_moves_keep_the_prices_right_as_clusters_outgrow_the_table_of_gains():
+    table = encode(planted(20, 5, 2, 2, 0.5, 0)[0])
+    moved, recounted = (tally_for(table, 3, np.full(20, 60_000, np.uint32)) for _ in range(2))
+    count_values(moved)
+    price_moves(moved)
+    assert moved.counts[0, :-1].max() > len(moved.gains) > moved.weights.max()
+    for row, target in np.random.default_rng(0).integers([20, 3], size=(100, 2)):
+        move_row(moved, row, target)
+        recounted.labels[row] = target
+        count_values(recounted)
+        price_moves(recounted)
+        for name in ["counts", "join", "leave"]:
+            np.testing.assert_array_equal(getattr(moved, name), getattr(recounted, name))
 
 
 def test_counts_beyond_the_table_of_gains_are_priced_alike():

@@ -13,6 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 8
+_BELOW_ALL = -(2**62)
 _CACHE_LINE = 64
 
 
@@ -73,7 +74,36 @@ def _add(typing_context: Any, left: Any, right: Any) -> Any:
     return left(left, right), generate
 
 
+@intrinsic
+def _highest(typing_context: Any, lanes: Any, n_used: Any, skipped: Any) -> Any:
+    """The first highest of the first `n_used` integer lanes, other than lane `skipped`; and its value."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = arguments[0].type
+
+        def spread(scalar: Any) -> Any:
+            first = builder.insert_element(vector(None), scalar, vector.element(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+        numbers = vector(list(range(LANES)))
+        eligible = builder.and_(
+            builder.icmp_signed("<", numbers, spread(arguments[1])),
+            builder.icmp_signed("!=", numbers, spread(arguments[2])),
+        )
+        values = builder.select(eligible, arguments[0], vector([_BELOW_ALL] * LANES))
+        maximum = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(vector.element, [vector]), f"llvm.vector.reduce.smax.v{LANES}i64"
+        )
+        highest = builder.call(maximum, [values])
+        matches = builder.bitcast(builder.icmp_signed("==", values, spread(highest)), ir.IntType(LANES))
+        lane = builder.cttz(builder.zext(matches, vector.element), ir.IntType(1)(1))
+        return context.make_tuple(builder, signature.return_type, [lane, highest])
+
+    return types.UniTuple(types.int64, 2)(lanes, types.int64, types.int64), generate
+
+
 # numba supplies each intrinsic's first argument, which a type checker cannot know.
 load_lanes: Any = _load  # load_lanes(table, row, first) is table[row, first : first + LANES]
 store_lanes: Any = _store
 add_lanes: Any = _add
+highest_lane: Any = _highest  # highest_lane(lanes, n_used, skipped) is (lane, value)

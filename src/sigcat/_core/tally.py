@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sigcat._core.jit import bare_kernel, inlined, int64
-from sigcat._core.lanes import LANES, add_lanes, lane_table, load_lanes, store_lanes
+from sigcat._core.lanes import LANES, add_lanes, highest_lane, lane_table, load_lanes
 
 UNIT = 2.0**36
-NEVER = -(2**62)
 # Above this count a closed form is as exact as the table, which would only crowd the cache.
 TABULATED_COUNTS = 2**18
 
@@ -31,7 +30,6 @@ class Tally(NamedTuple):
     counts: np.ndarray  # K × (Q + 1)
     join: np.ndarray  # (Q + 1) × K, padded: terms of the affinity of a row from outside
     leave: np.ndarray  # K × (Q + 1): the same for a member, which does not count itself
-    affinities: np.ndarray  # 1 × K, padded: scratch
     stop: np.ndarray  # set from another thread to abandon the work
 
 
@@ -61,7 +59,6 @@ def new_tally(
         np.zeros((n_clusters, width), np.int64),
         lane_table(width, n_clusters, np.int64),
         np.zeros((n_clusters, width), np.int64),
-        lane_table(1, n_clusters, np.int64),
         stop,
     )
 
@@ -97,19 +94,30 @@ def _add_count(tally: Tally, cluster: int, value: int, copies: int, factor: int)
 
 
 @inlined
+def _add_row(tally: Tally, row: int, cluster: int, copies: int) -> None:
+    n_columns = tally.codes.shape[1]
+    size = tally.offsets[n_columns]
+    _add_count(tally, cluster, size, copies, -n_columns)
+    # No count exceeds the cluster's size, so one check spares the usual loop the logarithm's branch.
+    if tally.counts[cluster, size] + 1 < len(tally.gains):
+        for column in range(n_columns):
+            value = value_at(tally, row, column)
+            count = tally.counts[cluster, value] + copies
+            tally.counts[cluster, value] = count
+            tally.join[value, cluster] = tally.gains[np.uint64(count + 1)]
+            tally.leave[cluster, value] = tally.gains[np.uint64(count)]
+    else:
+        for column in range(n_columns):
+            _add_count(tally, cluster, value_at(tally, row, column), copies, 1)
+
+
+@inlined
 def move(tally: Tally, row: int, target: int) -> None:
     """Move all copies of a row to another cluster, in O(M)."""
-    source, copies = tally.labels[row], int64(tally.weights[row])
-    n_columns = tally.codes.shape[1]
+    copies = int64(tally.weights[row])
+    _add_row(tally, row, tally.labels[row], -copies)
     tally.labels[row] = target
-    target = tally.labels[row]
-    for column in range(n_columns):
-        value = value_at(tally, row, column)
-        _add_count(tally, source, value, -copies, 1)
-        _add_count(tally, target, value, copies, 1)
-    size = tally.offsets[n_columns]
-    _add_count(tally, source, size, -copies, -n_columns)
-    _add_count(tally, target, size, copies, -n_columns)
+    _add_row(tally, row, tally.labels[row], copies)
 
 
 @inlined
@@ -123,17 +131,13 @@ def best_other_cluster(tally: Tally, row: int) -> tuple[int, int]:
         value = value_at(tally, row, column)
         staying += tally.leave[own, value]
         lanes = add_lanes(lanes, load_lanes(tally.join, value, 0))
-    store_lanes(tally.affinities, 0, 0, lanes)
+    best, highest = highest_lane(lanes, len(tally.counts), own)
     for first in range(LANES, tally.join.shape[1], LANES):
         lanes = load_lanes(tally.join, size, first)
         for column in range(n_columns):
             lanes = add_lanes(lanes, load_lanes(tally.join, value_at(tally, row, column), first))
-        store_lanes(tally.affinities, 0, first, lanes)
-    tally.affinities[0, own] = NEVER
-    best, highest = 0, NEVER
-    for cluster in range(len(tally.counts)):
-        affinity = tally.affinities[0, cluster]
-        best = cluster if affinity > highest else best
+        lane, affinity = highest_lane(lanes, len(tally.counts) - first, own - first)
+        best = first + lane if affinity > highest else best
         highest = max(highest, affinity)
     return best, highest - staying
 
