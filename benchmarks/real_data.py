@@ -42,7 +42,7 @@ def _summary(runs):
 
 
 def on_paper_sets(options):
-    n_seeds = dict.fromkeys(CONTENDERS, options.seeds) | {"kmodes": 1, "StepMix": options.stepmix_seeds}
+    n_seeds = dict.fromkeys(CONTENDERS, options.seeds) | {"kmodes": 1}
     runs = _runs(paper_sets(options.mirror), list(CONTENDERS), n_seeds, options.threads)
     show(f"paper-sets-{runs['set'].nunique()}", _summary(runs), options.out)
     runs.to_csv(options.out / "paper-sets-runs.csv", index=False)
@@ -50,7 +50,7 @@ def on_paper_sets(options):
 
 def on_other_sets(options):
     names = ["mixture", "sweep", "one-hot KMeans", "StepMix"]
-    n_seeds = dict.fromkeys(names, options.seeds) | {"StepMix": options.stepmix_seeds}
+    n_seeds = dict.fromkeys(names, options.seeds)
     for title, sets in zip(["categorical", "binned"], other_sets(options.out / "packages"), strict=True):
         runs = _runs(
             [real for real in sets if real.X.size <= options.most_cells], names, n_seeds, options.threads

@@ -22,7 +22,6 @@ def main():
     parser.add_argument("--mirror", help="a folder or URL with the UCI files, which adds soybean-small")
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--stepmix-seeds", type=int, default=2, help="fewer, since it takes minutes")
     parser.add_argument(
         "--most-cells", type=int, default=200_000, help="leave out larger ones of the other sets"
     )
