@@ -16,7 +16,8 @@ def test_a_surveymonkey_export(cluster, shared, open_page):
     assert "Han Solo" in page.text_content("#profiles")
 
 
-@pytest.mark.parametrize("flags", [[], ["-k", 2], ["--exclude", "Atr23"]])
+# The fixture lowers --k-max, so the first case puts the default back.
+@pytest.mark.parametrize("flags", [["--k-max", 10], ["-k", 2], ["--exclude", "Atr23"]])
 def test_the_divorce_files_give_the_same_clusters(cluster, shared, flags):
     # They differ in the last column's name and in one cell, where the workbook has ';' for 0.
     text, workbook = (cluster(shared / "surveys" / name, *flags) for name in DIVORCE)
