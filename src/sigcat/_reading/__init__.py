@@ -1,5 +1,25 @@
 """Reading tables as people really save them."""
 
-from sigcat._reading.reader import read_table
+from sigcat._reading.grid import Column
+from sigcat._reading.numbers import as_number, quantities
+from sigcat._reading.problems import InputError, Note, counted, listed, quoted, with_keywords
+from sigcat._reading.reader import Options, Reading, read, read_table
+from sigcat._reading.values import Case, spelling_key
 
-__all__ = ["read_table"]
+__all__ = [
+    "Case",
+    "Column",
+    "InputError",
+    "Note",
+    "Options",
+    "Reading",
+    "as_number",
+    "counted",
+    "listed",
+    "quantities",
+    "quoted",
+    "read",
+    "read_table",
+    "spelling_key",
+    "with_keywords",
+]

@@ -1,5 +1,6 @@
 """How the reader refuses a file, and how it says what it decided."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,12 @@ MAX_COLUMNS = 20_000
 MAX_CELL_LENGTH = 100_000
 MAX_LINE_LENGTH = 20_000_000
 MAX_CELLS = 500_000_000
+
+_QUOTED = r"(?<!\w)'.*?'(?!\w)"
+_FLAG_VALUE = r"-?\d+(?:\.\d+)?|auto|keep|merge|skip|category|utf\S+\w"
+_QUOTED_OR_FLAG = re.compile(
+    rf"{_QUOTED}|(?<![\w-])--(?P<name>[a-z]+(?:-[a-z]+)*)(?: (?P<value>(?:{_FLAG_VALUE})\b|{_QUOTED}))?"
+)
 
 
 class InputError(ValueError):
@@ -55,3 +62,17 @@ def listed(items: Sequence[object], most: int = 5) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def with_keywords(message: str) -> str:
+    """Messages name the command's flags; a caller in Python needs the keyword arguments."""
+
+    def keyword(match: re.Match[str]) -> str:
+        if match["name"] is None:
+            return match[0]
+        name, value = match["name"].replace("-", "_"), match["value"]
+        if value is None:
+            return f"`{name}`"
+        return f"{name}={value!r}" if value[0].isalpha() else f"{name}={value}"
+
+    return _QUOTED_OR_FLAG.sub(keyword, message)

@@ -1,10 +1,10 @@
 """The reader's steps in order: bytes, cells, columns, answers."""
 
-import re
 import warnings
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from sigcat._reading.arff import is_arff, read_arff
@@ -13,14 +13,10 @@ from sigcat._reading.delimited import read_records
 from sigcat._reading.grid import Column, Grid
 from sigcat._reading.layout import find_table, with_unique_names
 from sigcat._reading.parquet import read_parquet
-from sigcat._reading.problems import InputError, Note
+from sigcat._reading.problems import InputError, Note, with_keywords
 from sigcat._reading.source import Source, open_source
 from sigcat._reading.values import MISSING, Case, answers, usual_decimal_mark
 from sigcat._reading.workbook import read_workbook
-
-_FLAG = re.compile(
-    r"--(header-rows|skip-rows|delimiter|encoding|sheet|decimal|case)(?: (\d|keep|merge|utf\S+\w)\b)?"
-)
 
 
 @dataclass(frozen=True)
@@ -35,6 +31,7 @@ class Options:
     decimal: str | None = None
     missing: Collection[str] = ()
     case: Case = "auto"
+    keep_rows: bool = False
 
     def __post_init__(self) -> None:
         for flag, number in [("--header-rows", self.header_rows), ("--skip-rows", self.skip_rows)]:
@@ -51,6 +48,11 @@ class Reading:
     table: pd.DataFrame
     as_written: list[Column]
     notes: list[Note]
+    rows: np.ndarray | None = None  # a DataFrame's kept rows, by position; None if all were kept
+    questions: dict[str, str] = field(default_factory=dict)  # where the name is not the question's text
+    platform_ids: dict[str, str] = field(default_factory=dict)  # Qualtrics' ImportId
+    weights: np.ndarray | None = None  # ARFF's instance weights
+    declared_weight: str | None = None  # the column that the file names as its weight
 
 
 def read(source: Source, options: Options) -> Reading:
@@ -137,18 +139,8 @@ def read_table(
             path, Options(header_rows, skip_rows, delimiter, encoding, sheet, decimal, missing, case)
         )
     except InputError as error:
-        error.args = (_with_keywords(str(error)),)
+        error.args = (with_keywords(str(error)),)
         raise
     for note in reading.notes:
-        warnings.warn(_with_keywords(note.text), UserWarning, stacklevel=2)
+        warnings.warn(with_keywords(note.text), UserWarning, stacklevel=2)
     return reading.table
-
-
-def _with_keywords(message: str) -> str:
-    """Messages name the command's flags; a caller in Python needs the keyword arguments."""
-
-    def keyword(flag: re.Match[str]) -> str:
-        name, value = flag[1].replace("-", "_"), flag[2]
-        return f"`{name}`" if value is None else f"{name}={value if value.isdecimal() else repr(value)}"
-
-    return _FLAG.sub(keyword, message)
