@@ -73,7 +73,7 @@ def test_parquet_types_and_a_stored_index(read):
         },
         index=[7, 3],
     )
-    assert read(table.to_parquet()).rows == [["x", "1", "0.1", "[1, 2]", None], [None, None, "2", None, None]]
+    assert read(table.to_parquet()).rows == [["x", "1", "0.1", "1; 2", None], [None, None, "2", None, None]]
 
 
 def test_sparse_arff_rows_default_to_the_first_value(read):

@@ -3,7 +3,7 @@
 from sigcat._reading.grid import Column
 from sigcat._reading.numbers import as_number, quantities
 from sigcat._reading.problems import InputError, Note, counted, listed, quoted, with_keywords
-from sigcat._reading.reader import Options, Reading, read, read_table
+from sigcat._reading.reader import Options, Reading, read, read_frame, read_table
 from sigcat._reading.values import Case, spelling_key
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "quantities",
     "quoted",
     "read",
+    "read_frame",
     "read_table",
     "spelling_key",
     "with_keywords",

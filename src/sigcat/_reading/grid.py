@@ -1,6 +1,5 @@
 """The cells of a text file or worksheet, before anything is known of its header."""
 
-import datetime
 import unicodedata
 from array import array
 from collections import defaultdict
@@ -25,6 +24,27 @@ class Column:
     name: str
     codes: np.ndarray
     words: list[str]
+    exact: frozenset[str] = frozenset()  # typed numbers and declared answers, which need no interpreting
+    missing: frozenset[str] = frozenset()  # what the file declares to be missing
+    order: tuple[str, ...] = ()  # of the answers, if the file declares one
+    question: str = ""
+    platform_id: str = ""
+
+    def take(self, rows: slice | np.ndarray) -> "Column":
+        """These rows alone, and only the words that they use."""
+        codes, used = pd.factorize(self.codes[rows])
+        words = [self.words[code] for code in used.tolist()]
+        return replace(self, codes=codes.astype(np.min_scalar_type(len(used))), words=words)
+
+
+@dataclass(frozen=True)
+class Table:
+    """What a format's reader gives: columns as written, perhaps with blank or repeated names."""
+
+    columns: list[Column]
+    delimiter: str = ""
+    weights: np.ndarray | None = None
+    declared_weight: str | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +55,7 @@ class Grid:
     words: list[str]
     lengths: np.ndarray  # of the records, before the short ones were padded
     lines: np.ndarray  # where in the file each record starts
+    numbers: frozenset[str] = frozenset()  # the words that spell cells of a numeric type
 
     @classmethod
     def from_records(cls, records: Iterable[Record]) -> "Grid":
@@ -70,8 +91,7 @@ class Grid:
         return [self.words[code] for code in self.cells[row]]
 
     def column(self, position: int, name: str) -> Column:
-        codes, used = pd.factorize(self.cells[:, position])
-        return Column(name, codes.astype(np.min_scalar_type(len(used))), [self.words[code] for code in used])
+        return Column(name, self.cells[:, position], self.words, self.numbers).take(slice(None))
 
 
 def distinct(words: Iterable[str]) -> tuple[np.ndarray, list[str]]:
@@ -82,16 +102,3 @@ def distinct(words: Iterable[str]) -> tuple[np.ndarray, list[str]]:
 
 def trimmed(word: str) -> str:
     return unicodedata.normalize("NFC", word.replace("\r\n", "\n").replace("\r", "\n").strip(_PADDING))
-
-
-def cell_text(value: object) -> str:
-    """A typed cell as a CSV export would spell it."""
-    if value is None or value != value:
-        return ""
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() and abs(value) < 1e18 else f"{value:.15g}"
-    if isinstance(value, datetime.datetime):
-        return str(value).removesuffix(" 00:00:00")
-    if isinstance(value, bytes):
-        return value.decode("utf-8", "backslashreplace")
-    return str(value)

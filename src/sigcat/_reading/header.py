@@ -13,7 +13,7 @@ from sigcat._reading.values import MISSING
 
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,:/ T-]*([eE][-+]?\d+)?")
 _SURVEYMONKEY_FILLERS = {"Response", "Open-Ended Response"}
-_QUALTRICS_MARK = '{"ImportId"'
+_IMPORT_ID = re.compile(r"""\{\s*["']ImportId["']\s*:\s*["']?([^"'}]*)""")
 _MOST_ROWS = 4
 _SAMPLE_ROWS = 2000
 
@@ -25,11 +25,11 @@ _NAME_IS_AN_ANSWER = 0.03
 _NAME_IS_A_NUMBER = 0.05
 
 
-def count_header_rows(grid: Grid, notes: list[Note]) -> int:
+def count_header_rows(grid: Grid, notes: list[Note], *, has_names: bool = False) -> int:
     for row in range(1, min(len(grid), _MOST_ROWS)):
-        if any(word.startswith(_QUALTRICS_MARK) for word in grid.text(row)):
+        if any(map(_IMPORT_ID.match, grid.text(row))):
             return _several(row + 1, grid, notes)
-    odds = _FIRST_ROW_PRIOR + sum(evidence(grid, 0))
+    odds = _BEYOND_DOUBT if has_names else _FIRST_ROW_PRIOR + sum(evidence(grid, 0))
     if _numbers_the_columns(grid.text(0)):
         odds = max(odds, 0.0)
     if odds < 0:
@@ -111,9 +111,15 @@ def _continues_header(grid: Grid, row: int) -> bool:
     return sum(weight for weight in weights if weight > 1.5) > needed
 
 
+def import_ids(rows: list[list[str]]) -> dict[int, str]:
+    """Qualtrics' own names for the columns, by position."""
+    matches = ((position, _IMPORT_ID.match(word)) for row in rows for position, word in enumerate(row))
+    return {position: match[1] for position, match in matches if match}
+
+
 def joined_names(rows: list[list[str]]) -> list[str]:
     """One name a column, as `question [label]`. A blank above a label continues the question to its left."""
-    rows = [row for row in rows if not any(word.startswith(_QUALTRICS_MARK) for word in row)] or rows
+    rows = [row for row in rows if not any(map(_IMPORT_ID.match, row))] or rows
     names, question = [], ""
     for top, *lower in zip(*rows, strict=True):
         labels = [label for label in lower if label and label not in _SURVEYMONKEY_FILLERS]

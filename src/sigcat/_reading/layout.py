@@ -1,47 +1,70 @@
 """Finding the table in a grid: titles above it, its header, and rows and columns that hold nothing."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from sigcat._reading.grid import BLANK, Column, Grid
-from sigcat._reading.header import count_header_rows, evidence, joined_names
+from sigcat._reading.header import count_header_rows, evidence, import_ids, joined_names
+from sigcat._reading.options import Options
 from sigcat._reading.problems import InputError, Note, counted, listed, quoted
 
 _MOST_TITLE_ROWS = 50
 _TOTAL = re.compile(r"(grand )?totals?:?|sum|average|mean", re.IGNORECASE)
 
 
-def find_table(
-    grid: Grid, *, header_rows: int | None, find_titles: bool, is_text: bool, notes: list[Note]
-) -> list[Column]:
-    """The columns of the table, some perhaps with blank or repeated names."""
-    filled = np.asarray(grid.cells.any(axis=1))
-    # In a text file an empty line is nothing, but a line of separators may be someone who gave no answers.
-    emptied = grid.lines[~filled & (grid.lengths > 1)]
-    grid = grid if filled.all() else grid.rows(filled)
+@dataclass(frozen=True)
+class Layout:
+    """The rows of answers, and by position what the header says of each column that is kept."""
+
+    body: Grid
+    names: dict[int, str]
+    platform_ids: dict[int, str]
+
+    def columns(self) -> list[Column]:
+        return [
+            replace(self.body.column(position, name), platform_id=self.platform_ids.get(position, ""))
+            for position, name in self.names.items()
+        ]
+
+
+def find_layout(
+    whole: Grid, options: Options, origin: Literal["text", "sheet", "frame"], notes: list[Note]
+) -> Layout:
+    is_text, is_frame = origin == "text", origin == "frame"
+    filled = np.asarray(whole.cells.any(axis=1))
+    filled[:1] |= is_frame and not options.skip_rows  # A frame's first line is its names, even if blank.
+    grid = whole if filled.all() else whole.rows(filled)
     if not len(grid):
         raise InputError("The file is empty.")
-    if find_titles:
+    if options.skip_rows is None and not (is_frame and grid.cells[0].all()):
         grid = _without_titles(grid, is_text, notes)
+    header_rows = options.header_rows
     if header_rows is None:
-        header_rows = count_header_rows(grid, notes)
+        header_rows = count_header_rows(grid, notes, has_names=is_frame)
     header, body = grid.rows(slice(header_rows)), grid.rows(slice(header_rows, None))
     body = _without_repeated_header(body, header, notes)
     if not len(body):
         raise InputError("The file has column names but no rows. If it has no names, give --header-rows 0.")
-    names = joined_names([header.text(row) for row in range(len(header))]) or [""] * grid.cells.shape[1]
+    _note_total(body, notes)
+    header_text = [header.text(row) for row in range(len(header))]
+    names = joined_names(header_text) or [""] * grid.cells.shape[1]
     if is_text:
         names = _check_lengths(body, header, names, notes)
     used = np.asarray(body.cells.any(axis=0))
-    columns = [body.column(position, name) for position, name in enumerate(names) if name or used[position]]
-    if len(columns) == 1 or not is_text:
-        emptied = _gaps(body, is_text)
-    if len(emptied := emptied[emptied > body.lines[0]]):
-        notes.append(Note(f"Skipped {counted(len(emptied), 'blank row')} (line {listed(emptied.tolist())})."))
-    _note_total(body, notes)
-    return columns
+    kept = {position: name for position, name in enumerate(names) if name or used[position]}
+    if not is_frame:
+        # In text an empty line is nothing, but a line of separators may be someone who gave no answers.
+        is_told = is_text and len(kept) > 1
+        blank = whole.lines[~filled & (whole.lengths > 1)] if is_told else _gaps(grid, is_text)
+        if len(blank := blank[blank > body.lines[0]]):
+            notes.append(Note(f"Skipped {counted(len(blank), 'blank row')} (line {listed(blank.tolist())})."))
+    elif not filled.all():
+        # pandas has made `NA` blank too, and the caller expects each of its rows back.
+        body = whole.rows(np.isin(whole.lines, body.lines) | (~filled & (whole.lines > header.lines[-1])))
+    return Layout(body, kept, import_ids(header_text))
 
 
 def _gaps(body: Grid, is_text: bool) -> np.ndarray:

@@ -4,15 +4,14 @@ from typing import IO, Any
 
 import numpy as np
 
-from sigcat._reading.grid import Column, cell_text, distinct, trimmed
+from sigcat._reading.grid import Column, distinct
 from sigcat._reading.problems import (
-    MAX_CELL_LENGTH,
     InputError,
     check_shape,
     check_unpacked_size,
-    long_cell,
     quoted,
 )
+from sigcat._reading.typed import cell_text, typed_column
 
 
 def read_parquet(stream: IO[bytes]) -> list[Column]:
@@ -42,16 +41,11 @@ def read_parquet(stream: IO[bytes]) -> list[Column]:
 def _column(name: str, values: Any) -> Column:
     import pyarrow as pa
 
-    try:
-        encoded = values.dictionary_encode().combine_chunks()
-        entries = [*encoded.dictionary.to_pylist(), None]
-        positions = encoded.indices.cast(pa.int64()).fill_null(len(entries) - 1).to_numpy()
-    except pa.ArrowNotImplementedError:  # Lists and structs have no dictionary form.
-        entries, positions = values.to_pylist(), np.arange(len(values))
+    if pa.types.is_nested(values.type):
+        return typed_column(name, *distinct(map(cell_text, values.to_pylist())))
+    encoded = values.dictionary_encode().combine_chunks()
+    entries = encoded.dictionary.to_pylist()
     if pa.types.is_float32(values.type):
-        entries = [entry and float(str(np.float32(entry))) for entry in entries]
-    used, codes = np.unique(positions, return_inverse=True)
-    renumbered, words = distinct(trimmed(cell_text(entries[position])) for position in used)
-    if any(len(word) > MAX_CELL_LENGTH for word in words):
-        raise long_cell(f"Column {quoted(name)}")
-    return Column(trimmed(name), renumbered[codes], words)
+        entries = [entry and np.float32(entry) for entry in entries]
+    codes = encoded.indices.cast(pa.int64()).fill_null(-1).to_numpy()
+    return typed_column(name, codes, entries, encoded.type.ordered)

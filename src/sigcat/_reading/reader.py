@@ -1,8 +1,8 @@
 """The reader's steps in order: bytes, cells, columns, answers."""
 
 import warnings
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Hashable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,37 +10,15 @@ import pandas as pd
 from sigcat._reading.arff import is_arff, read_arff
 from sigcat._reading.decoding import Text
 from sigcat._reading.delimited import read_records
-from sigcat._reading.grid import Column, Grid
-from sigcat._reading.layout import find_table, with_unique_names
+from sigcat._reading.frame import frame_columns
+from sigcat._reading.grid import Column, Grid, Table
+from sigcat._reading.layout import find_layout, with_unique_names
+from sigcat._reading.options import Options
 from sigcat._reading.parquet import read_parquet
 from sigcat._reading.problems import InputError, Note, with_keywords
 from sigcat._reading.source import Source, open_source
-from sigcat._reading.values import MISSING, Case, answers, usual_decimal_mark
+from sigcat._reading.values import Case, answers, usual_decimal_mark
 from sigcat._reading.workbook import read_workbook
-
-
-@dataclass(frozen=True)
-class Options:
-    """The keyword arguments of `read_table`."""
-
-    header_rows: int | None = None
-    skip_rows: int | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    sheet: str | int | None = None
-    decimal: str | None = None
-    missing: Collection[str] = ()
-    case: Case = "auto"
-    keep_rows: bool = False
-
-    def __post_init__(self) -> None:
-        for flag, number in [("--header-rows", self.header_rows), ("--skip-rows", self.skip_rows)]:
-            if number is not None and (not isinstance(number, int) or number < 0):
-                raise InputError(f"{flag} takes a number of rows, not {number!r}.")
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal takes '.' or ',', not {self.decimal!r}.")
-        if self.case not in ("auto", "merge", "keep"):
-            raise InputError(f"--case takes 'auto', 'merge' or 'keep', not {self.case!r}.")
 
 
 @dataclass(frozen=True)
@@ -53,46 +31,63 @@ class Reading:
     platform_ids: dict[str, str] = field(default_factory=dict)  # Qualtrics' ImportId
     weights: np.ndarray | None = None  # ARFF's instance weights
     declared_weight: str | None = None  # the column that the file names as its weight
+    frame_names: dict[Hashable, str] = field(default_factory=dict)  # from a DataFrame's labels to the names
 
 
 def read(source: Source, options: Options) -> Reading:
     notes: list[Note] = []
-    columns, delimiter = _read_columns(source, options, notes)
-    if not columns or not len(columns[0].codes):
+    return _interpreted(_read_cells(source, options, notes), options, notes)
+
+
+def read_frame(frame: pd.DataFrame, options: Options) -> Reading:
+    notes: list[Note] = []
+    columns, rows = frame_columns(frame, options, notes)
+    reading = _interpreted(Table(list(columns.values())), options, notes)
+    # Reversed, so that a repeated label means its first column.
+    names = {frame.columns[i]: name for i, name in reversed([*zip(columns, reading.table, strict=True)])}
+    return replace(reading, rows=rows, frame_names=names)
+
+
+def _read_cells(source: Source, options: Options, notes: list[Note]) -> Table:
+    skip_rows = options.skip_rows or 0
+    with open_source(source) as (stream, kind):
+        if kind == "parquet":
+            return Table(read_parquet(stream))
+        if kind == "xlsx":
+            grid = read_workbook(stream, options.sheet, skip_rows, notes)
+            return Table(find_layout(grid, options, "sheet", notes).columns())
+        text = Text(stream, options.encoding, notes)
+        if is_arff(text):
+            return Table(read_arff(text))
+        records, delimiter = read_records(text, options.delimiter, skip_rows, notes)
+        return Table(find_layout(Grid.from_records(records), options, "text", notes).columns(), delimiter)
+
+
+def _interpreted(table: Table, options: Options, notes: list[Note]) -> Reading:
+    if not table.columns or not len(table.columns[0].codes):
         raise InputError("The file has no rows.")
-    columns = with_unique_names(columns, notes)
-    missing = MISSING | {str(word).strip() for word in options.missing}
-    mark = usual_decimal_mark(columns, delimiter)
-    table = {
+    columns = with_unique_names(table.columns, notes)
+    mark = usual_decimal_mark(columns, table.delimiter)
+    answered = {
         column.name: answers(
-            column, missing=missing, case=options.case, decimal=options.decimal, usual_mark=mark, notes=notes
+            column,
+            missing=options.missing_words,
+            case=options.case,
+            decimal=options.decimal,
+            usual_mark=mark,
+            notes=notes,
         )
         for column in columns
     }
-    return Reading(pd.DataFrame(table), columns, notes)
-
-
-def _read_columns(source: Source, options: Options, notes: list[Note]) -> tuple[list[Column], str]:
-    skip_rows, delimiter = options.skip_rows or 0, ""
-    with open_source(source) as (stream, kind):
-        if kind == "parquet":
-            return read_parquet(stream), delimiter
-        if kind == "xlsx":
-            grid = read_workbook(stream, options.sheet, skip_rows, notes)
-        else:
-            text = Text(stream, options.encoding, notes)
-            if is_arff(text):
-                return read_arff(text), delimiter
-            records, delimiter = read_records(text, options.delimiter, skip_rows, notes)
-            grid = Grid.from_records(records)
-    columns = find_table(
-        grid,
-        header_rows=options.header_rows,
-        find_titles=options.skip_rows is None,
-        is_text=kind == "text",
-        notes=notes,
+    return Reading(
+        pd.DataFrame(answered),
+        columns,
+        notes,
+        questions={c.name: c.question for c in columns if c.question not in ("", c.name)},
+        platform_ids={column.name: column.platform_id for column in columns if column.platform_id},
+        weights=table.weights,
+        declared_weight=table.declared_weight,
     )
-    return columns, delimiter
 
 
 def read_table(
@@ -106,6 +101,7 @@ def read_table(
     decimal: str | None = None,
     missing: Collection[str] = (),
     case: Case = "auto",
+    keep_rows: bool = False,
 ) -> pd.DataFrame:
     """Read a table of answers from a CSV, TSV, xlsx, Parquet or ARFF file, compressed or not.
 
@@ -123,6 +119,7 @@ def read_table(
     decimal : "." or ","
     missing : answers that mean missing, besides blank, ?, NA and N/A
     case : "auto" merges Yes with yes but not Aa with AA; "merge" and "keep" treat both alike
+    keep_rows : keep rows of totals or units, which are otherwise left out
 
     Returns
     -------
@@ -136,7 +133,8 @@ def read_table(
     missing = [missing] if isinstance(missing, str) else missing
     try:
         reading = read(
-            path, Options(header_rows, skip_rows, delimiter, encoding, sheet, decimal, missing, case)
+            path,
+            Options(header_rows, skip_rows, delimiter, encoding, sheet, decimal, missing, case, keep_rows),
         )
     except InputError as error:
         error.args = (with_keywords(str(error)),)

@@ -39,7 +39,7 @@ class UsualMark(NamedTuple):
 
 
 def usual_decimal_mark(columns: list[Column], delimiter: str) -> UsualMark:
-    marks = [numbers.evident_mark(numbers.marked(column.words[:1000])) for column in columns]
+    marks = [numbers.evident_mark(_in_doubt(column.words[:1000], column)) for column in columns]
     if marks.count(",") == marks.count("."):
         return UsualMark("," if delimiter == ";" else ".", is_shown=False)
     return UsualMark(max(",.", key=marks.count), is_shown=True)
@@ -56,20 +56,31 @@ def answers(
 ) -> pd.Categorical:
     """The column with one spelling for each answer, and NaN for the missing ones."""
     words = _respell_numbers(column, decimal, usual_mark, notes)
+    absent = {*missing, *column.missing, *(word for word in MISSING if word not in column.exact)}
     words = [
-        "" if written in missing or word in missing else word
+        "" if written in absent or word in absent else word
         for written, word in zip(column.words, words, strict=True)
     ]
     renumbered, words = distinct(words)
-    counts = np.bincount(renumbered, np.bincount(column.codes, minlength=len(renumbered)))
-    words = _merge_spellings(column.name, words, counts, case, notes)
+    if not column.exact.issuperset(filter(None, words)):
+        counts = np.bincount(renumbered, np.bincount(column.codes, minlength=len(renumbered)))
+        words = _merge_spellings(column.name, words, counts, case, notes)
     categories = sorted(set(words) - {""})
+    if column.order:
+        ranks = {word: rank for rank, word in enumerate(column.order)}
+        categories.sort(key=lambda word: ranks.get(word, len(ranks)))
     positions = pd.Index(categories, dtype=object).get_indexer(pd.Index(words, dtype=object))
-    return pd.Categorical.from_codes(positions[renumbered][column.codes], categories)
+    return pd.Categorical.from_codes(positions[renumbered][column.codes], categories, bool(column.order))
+
+
+def _in_doubt(words: list[str], column: Column) -> list[str]:
+    return numbers.marked([word for word in words if word not in column.exact])
 
 
 def _respell_numbers(column: Column, decimal: str | None, usual: UsualMark, notes: list[Note]) -> list[str]:
-    marked = numbers.marked(column.words)
+    marked = _in_doubt(column.words, column)
+    if not marked:
+        return column.words
     if decimal is None and numbers.is_multiple_choice(marked):
         return column.words
     mark = decimal or numbers.evident_mark(marked)

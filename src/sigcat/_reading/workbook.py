@@ -6,8 +6,9 @@ from contextlib import closing
 from itertools import islice
 from typing import IO, Any
 
-from sigcat._reading.grid import Grid, Record, cell_text
+from sigcat._reading.grid import Grid, Record
 from sigcat._reading.problems import InputError, Note, listed, quoted
+from sigcat._reading.typed import cell_text
 
 
 def read_workbook(stream: IO[bytes], sheet: str | int | None, skip_rows: int, notes: list[Note]) -> Grid:

@@ -1,0 +1,73 @@
+"""Cells that have a type, spelled as a CSV export would spell them."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sigcat._reading.grid import Column, distinct, trimmed
+from sigcat._reading.problems import MAX_CELL_LENGTH, long_cell, quoted
+
+_NUMBERS = (float, int, np.number)
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, np.float32 | np.float16):
+        value = float(str(value))  # Widening alone would turn 0.1 into 0.100000001490116.
+    if isinstance(value, float):
+        if value.is_integer() and abs(value) < 1e18:
+            return str(int(value))
+        return f"{value:.15g}" if value == value else ""
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "backslashreplace")
+    if isinstance(value, set | frozenset):
+        return cell_text(sorted(map(cell_text, value)))
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+        return "; ".join(filter(None, (trimmed(cell_text(item)) for item in value)))
+    return str(value)
+
+
+def typed_column(name: str, codes: np.ndarray, values: Sequence[Any], is_ordered: bool = False) -> Column:
+    """The column whose row i holds `values[codes[i]]`, or nothing where the code is -1."""
+    texts = [trimmed(cell_text(value)) for value in values]
+    if max(map(len, texts), default=0) > MAX_CELL_LENGTH:
+        raise long_cell(f"Column {quoted(name)}")
+    exact = frozenset(
+        text for text, value in zip(texts, values, strict=True) if is_ordered or isinstance(value, _NUMBERS)
+    )
+    renumbered, words = distinct([*texts, ""])
+    order = tuple(words) if is_ordered else ()
+    return Column(trimmed(name), renumbered[codes], words, exact, order=order).take(slice(None))
+
+
+def series_column(name: str, series: pd.Series) -> Column:
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        categories = _values(series.cat.categories)
+        return typed_column(name, series.cat.codes.to_numpy(), categories, bool(series.cat.ordered))
+    try:
+        codes, used = pd.factorize(series)
+        values = _values(used)
+        # True equals 1 in Python, so a column that has either may hide the other.
+        if series.dtype != object or not _may_mix_truth_and_numbers(series, values):
+            return typed_column(name, codes, values)
+    except (TypeError, NotImplementedError):  # Lists cannot be hashed.
+        pass
+    return typed_column(name, *distinct(map(cell_text, series.tolist())))
+
+
+def _values(index: pd.Index) -> list[Any]:
+    is_narrow = index.dtype.kind == "f" and index.dtype.itemsize < 8
+    return list(index.to_numpy(np.float32, na_value=np.nan)) if is_narrow else index.tolist()
+
+
+def _may_mix_truth_and_numbers(series: pd.Series, values: list[Any]) -> bool:
+    has_either = any(isinstance(value, (*_NUMBERS, np.bool_)) and value in (0, 1) for value in values)
+    return has_either and pd.api.types.infer_dtype(series).startswith("mixed")
