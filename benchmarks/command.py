@@ -23,7 +23,7 @@ def write_table(path, n_rows, n_columns):
     """An identifier and answers in words, as a survey export has them."""
     import pandas as pd
 
-    from sigcat._planted import planted
+    from sigcat._paper.data.planted import planted
 
     codes, _ = planted(n_rows, n_columns, len(WORDS), N_CLUSTERS, STRENGTH, seed=0)
     answers = {f"q{n}": pd.Categorical.from_codes(column, WORDS) for n, column in enumerate(codes.T, 1)}

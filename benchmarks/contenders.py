@@ -74,7 +74,7 @@ CONTENDERS = OURS | PEERS
 
 def warm_up(name, threads):
     """Import and compile, then hold BLAS and OpenMP to the same threads as everything else."""
-    from sigcat._planted import planted
+    from sigcat._paper.data.planted import planted
 
     warnings.simplefilter("ignore")
     # Our searches take another path above their sample size.

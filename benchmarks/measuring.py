@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 from contenders import CONTENDERS, warm_up
 
-from sigcat._planted import planted
+from sigcat._paper.data.planted import planted
 from sigcat.metrics import clustering_scores
 
 # A short call is repeated until this much time is spent, and its fastest time is kept.

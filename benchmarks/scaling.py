@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from measuring import on_planted, show, timed
 
 from sigcat._encoding import encode
-from sigcat._planted import planted
+from sigcat._paper.data.planted import planted
 
 BASE = {"rows": 10_000, "columns": 20, "values": 6, "clusters": 8, "strength": 0.5}
 AXES = {

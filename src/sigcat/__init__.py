@@ -4,23 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sigcat._choose_k import estimate_k
-    from sigcat._ksigcat import KSigCat, srs
-    from sigcat._mixture import CategoricalMixture
+    from sigcat._estimators import CategoricalMixture, KSigCat, srs
+    from sigcat._inference import estimate_k, significance_test
     from sigcat._reading import read_table
-    from sigcat._significance import significance_test
 
 __version__ = "0.1.0"
 __all__ = ["CategoricalMixture", "KSigCat", "estimate_k", "read_table", "significance_test", "srs"]
 
 # Names load on first use, so that `sigcat --help` does not wait for numba and scikit-learn.
 _HOME = {
-    "CategoricalMixture": "_mixture",
-    "KSigCat": "_ksigcat",
-    "estimate_k": "_choose_k",
+    "CategoricalMixture": "_estimators",
+    "KSigCat": "_estimators",
+    "estimate_k": "_inference",
     "read_table": "_reading",
-    "significance_test": "_significance",
-    "srs": "_ksigcat",
+    "significance_test": "_inference",
+    "srs": "_estimators",
 }
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from sigcat._encoding import Table
-from sigcat._planted import planted
+from sigcat._paper.data.planted import planted
 
 
 @pytest.fixture(scope="session")

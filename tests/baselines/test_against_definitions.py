@@ -12,7 +12,7 @@ from scipy.special import expit
 from sigcat._encoding import Table
 from sigcat._paper.baselines import cdc_dr, cms, dv, hd_ndw, kmodes
 from sigcat._paper.baselines.values import Values
-from sigcat._planted import planted
+from sigcat._paper.data.planted import planted
 
 
 def given(cells, column, u):

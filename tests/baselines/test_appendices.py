@@ -5,8 +5,8 @@ from sklearn.cluster import KMeans
 
 from sigcat._encoding import Table
 from sigcat._paper.appendix_a import check_identity
+from sigcat._paper.data.planted import planted
 from sigcat._paper.numerical import categorize, lloyd, numerical_runs, seed_centres
-from sigcat._planted import planted
 
 
 def test_identity_and_lower_bound_hold(small_tables):

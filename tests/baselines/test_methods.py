@@ -8,9 +8,9 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from sigcat._encoding import Table
 from sigcat._paper.baselines import kmodes
+from sigcat._paper.data.planted import planted
 from sigcat._paper.methods import METHODS, Method
 from sigcat._paper.summaries import published
-from sigcat._planted import planted
 from sigcat.metrics import clustering_scores
 
 FACTORIAL = Table.from_codes(np.array(list(itertools.product(range(4), repeat=4))))

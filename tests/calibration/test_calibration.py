@@ -4,8 +4,8 @@ import pytest
 from sigcat._paper.calibration.summary import rates, write_summary
 from sigcat._paper.calibration.trials import COLUMNS, run_trials
 from sigcat._paper.data.dataset import Dataset
+from sigcat._paper.data.planted import planted
 from sigcat._paper.experiments.replicates import Chunk
-from sigcat._planted import planted
 
 SIZES = {"null_tables": 4, "power_tables": 1, "recovery_tables": 1}
 UNLABELLED = Dataset("mine", planted(40, 5, 3, 2, 0.9, 0)[0], None, fingerprint="", origin="")

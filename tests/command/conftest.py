@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from sigcat._command import main
-from sigcat._planted import planted
+from sigcat._paper.data.planted import planted
 
 QUICK = ["--resamples", 39, "--k-max", 5]
 

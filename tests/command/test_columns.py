@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sigcat._command.roles import recognise
+from sigcat._preparing.roles import recognise
 from sigcat._reading.reader import Options, read
 
 N = 200

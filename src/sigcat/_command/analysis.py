@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 import sigcat
-from sigcat._assignment import ScoreTable
 from sigcat._command.model import memberships
 from sigcat._command.terminal import Exit, Failure, progress, shows_progress
 from sigcat._command.wording import brief_name
-from sigcat._reading.problems import Note, counted
+from sigcat._reading import Note, counted
+from sigcat._searches import ScoreTable
 from sigcat._seeds import derive_seed
 
 # Once this many shuffled tables have done as well as the real one, p is known to be large.

@@ -41,6 +41,7 @@ _layout_options = _together(
     click.option("--encoding", metavar="NAME", help="Such as cp1250. Detected if not given."),
     click.option("--sheet", metavar="NAME", help="The worksheet to read, by name or number."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark. Detected if not given."),
+    click.option("--keep-rows", is_flag=True, help="Keep rows that look like totals or units."),
 )
 _analysis_options = _together(
     _number("-k", "n_clusters", least=1, metavar="K", help="The number of clusters. Chosen if not given."),

@@ -9,16 +9,14 @@ import pandas as pd
 
 from sigcat._command import analysis, outputs, verdict
 from sigcat._command.analysis import Settings
-from sigcat._command.columns import Prepared, find_column, prepare
 from sigcat._command.findings import Findings, Tested
 from sigcat._command.model import Model, load_model, memberships
 from sigcat._command.profiles import profiles_of, traits_of
 from sigcat._command.report import render_report
-from sigcat._command.roles import MOST_CATEGORIES
 from sigcat._command.terminal import Exit, Failure, progress, say, writing_to
 from sigcat._command.wording import brief_name, percent
-from sigcat._reading.problems import InputError, Note, counted, quoted
-from sigcat._reading.reader import Options, Reading, read
+from sigcat._preparing import MOST_CATEGORIES, Prepared, find_column, prepare
+from sigcat._reading import InputError, Note, Options, Reading, counted, quoted, read
 from sigcat._text import shorten
 
 Part = TypeVar("Part", Options, Settings)

@@ -5,9 +5,9 @@ from typing import Any
 
 from sigcat import __version__
 from sigcat._command.analysis import Choice, Clustering, Evidence, Settings
-from sigcat._command.columns import Prepared
 from sigcat._command.profiles import Profile
 from sigcat._command.verdict import Verdict
+from sigcat._preparing import Prepared
 
 FORMAT_VERSION = 1
 

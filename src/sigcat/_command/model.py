@@ -9,12 +9,10 @@ import numpy as np
 import pandas as pd
 
 from sigcat import __version__
-from sigcat._assignment import ScoreTable
-from sigcat._command.bins import binned
-from sigcat._command.roles import counts_of
 from sigcat._command.terminal import Exit, Failure
-from sigcat._reading.problems import Note, counted, listed, quoted
-from sigcat._reading.values import Case, spelling_key
+from sigcat._preparing import binned, counts_of
+from sigcat._reading import Case, Note, counted, listed, quoted, spelling_key
+from sigcat._searches import ScoreTable
 
 FORMAT = "sigcat-model"
 FORMAT_VERSION = 1

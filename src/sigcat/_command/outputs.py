@@ -17,8 +17,7 @@ import numpy as np
 from sigcat._command.profiles import Profile
 from sigcat._command.terminal import Exit, Failure, writing_to
 from sigcat._files import atomic_path
-from sigcat._reading.grid import Column
-from sigcat._reading.problems import Note, listed, quoted
+from sigcat._reading import Column, Note, listed, quoted
 from sigcat._text import for_spreadsheet, for_terminal
 
 _CELLS_PER_BLOCK = 500_000

@@ -9,11 +9,11 @@ from markupsafe import Markup
 
 from sigcat import __version__
 from sigcat._command import charts
-from sigcat._command.columns import REASONS
 from sigcat._command.findings import Findings
 from sigcat._command.profiles import Profile, Trait, traits_of
 from sigcat._command.wording import percent, split_name
-from sigcat._reading.problems import counted
+from sigcat._preparing import REASONS
+from sigcat._reading import counted
 from sigcat._text import for_terminal, shorten
 
 # Past these a page is no longer read; profiles.csv has everything.

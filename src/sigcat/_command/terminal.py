@@ -103,6 +103,8 @@ def plain_failures() -> Iterator[None]:
         failure = error
     except MemoryError:
         failure = Failure(Exit.UNEXPECTED, "Out of memory. Try fewer rows or columns.")
+    except _option_error() as error:
+        failure = Failure(Exit.USAGE, str(error))
     except Exception as error:
         if os.environ.get("SIGCAT_DEBUG"):
             raise
@@ -111,3 +113,9 @@ def plain_failures() -> Iterator[None]:
         )
     say(f"error: {failure}", err=True)
     sys.exit(failure.code)
+
+
+def _option_error() -> type[Exception]:
+    from sigcat._preparing import OptionError
+
+    return OptionError

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sigcat._command.analysis import Choice, Evidence
-from sigcat._reading.problems import counted, quoted
+from sigcat._reading import counted, quoted
 
 LEVEL = 0.05
 _SMALL_EFFECT = 0.01

@@ -10,7 +10,7 @@ from scipy.special import xlogy
 
 from sigcat._encoding import Table
 from sigcat._paper.baselines.values import Values
-from sigcat._search import expected_entropy_of, paper_run, srs_of
+from sigcat._searches import expected_entropy_of, paper_run, srs_of
 from sigcat._seeds import derive_seed
 
 

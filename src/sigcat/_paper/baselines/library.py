@@ -9,8 +9,7 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 import sigcat
-from sigcat._distinct import collapsed
-from sigcat._encoding import Table
+from sigcat._encoding import Table, collapsed
 
 
 def sweep(table: Table, k: int, seed: int) -> np.ndarray:

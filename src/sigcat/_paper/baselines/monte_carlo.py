@@ -3,7 +3,7 @@
 import numpy as np
 
 from sigcat._encoding import Table
-from sigcat._search import paper_run
+from sigcat._searches import paper_run
 
 
 def ksigcat(table: Table, k: int, seed: int) -> np.ndarray:

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from sigcat import estimate_k, significance_test
-from sigcat._encoding import Table
-from sigcat._nulls import permuted
+from sigcat._encoding import Table, permuted
 from sigcat._paper.baselines import kmodes
 from sigcat._paper.data.dataset import Dataset
+from sigcat._paper.data.planted import planted
 from sigcat._paper.experiments.replicates import Chunk
-from sigcat._planted import planted
 from sigcat._seeds import derive_seed
 
 ALPHA = 0.05

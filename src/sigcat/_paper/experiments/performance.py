@@ -7,9 +7,9 @@ import pandas as pd
 
 from sigcat._encoding import Table
 from sigcat._paper.data.dataset import Dataset
+from sigcat._paper.data.planted import planted
 from sigcat._paper.methods import METHODS
-from sigcat._planted import planted
-from sigcat._search import srs_of
+from sigcat._searches import srs_of
 from sigcat._seeds import derive_seed
 from sigcat.metrics import clustering_scores
 

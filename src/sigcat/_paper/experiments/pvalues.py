@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from sigcat._encoding import Table
-from sigcat._nulls import permuted
+from sigcat._encoding import Table, permuted
 from sigcat._paper.data.dataset import Dataset
 from sigcat._paper.experiments.replicates import Chunk, Design, search_replicates
 from sigcat._seeds import derive_seed

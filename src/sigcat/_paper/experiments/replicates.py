@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sigcat._encoding import Table
-from sigcat._nulls import swapped
-from sigcat._search import paper_run
+from sigcat._encoding import Table, swapped
+from sigcat._searches import paper_run
 from sigcat._seeds import derive_seed
 
 OBSERVED, RANDOMIZED = "observed", "randomized"

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from sigcat._criteria import bic, bkplot, gap_star
 from sigcat._encoding import Table
+from sigcat._inference import bic, bkplot, gap_star
 from sigcat._paper.experiments.replicates import OBSERVED, RANDOMIZED
 
 # Equal partitions can differ in the last bits of their SRS, as their clusters are summed in another order.

@@ -7,8 +7,8 @@ the larger part. A resample therefore draws the runs on the table itself as well
 import numpy as np
 import pandas as pd
 
-from sigcat._criteria import bic, bkplot
 from sigcat._encoding import Table
+from sigcat._inference import bic, bkplot
 from sigcat._paper.experiments.replicates import OBSERVED, RANDOMIZED
 from sigcat._paper.experiments.statistics import TIE
 from sigcat._paper.summaries import noise

@@ -1,0 +1,64 @@
+"""Tables with duplicate rows collapsed into weights, and samples of large ones."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sigcat._core.rows import gather, group_duplicates
+from sigcat._encoding.table import Table
+from sigcat._seeds import derive_seed
+
+_LEAST_SAMPLE = 2**14
+_SAMPLE_PER_CLUSTER = 256
+
+
+class WeightedRows(NamedTuple):
+    table: Table
+    weights: np.ndarray
+    groups: np.ndarray | None  # where each original row went; None if it stayed in place
+
+    def expand(self, labels: np.ndarray) -> np.ndarray:
+        """A label for each original row, from one for each weighted row."""
+        if self.groups is None:
+            return labels.view(np.int32)
+        expanded = np.empty(len(self.groups), np.int32)
+        gather(labels.view(np.int32), self.groups, expanded)
+        return expanded
+
+
+def sample_size(n_clusters: int) -> int:
+    """Enough rows to tell good starts from bad ones."""
+    return max(_LEAST_SAMPLE, _SAMPLE_PER_CLUSTER * n_clusters)
+
+
+def collapsed(table: Table, n_clusters: int) -> WeightedRows:
+    """The distinct rows; or all rows, of a large table with too few duplicates to repay finding them."""
+    most_groups = min(table.n_rows, max(2 * sample_size(n_clusters), table.n_rows // 16))
+    n_keys = math.prod(table.n_values.tolist())
+    if n_keys < 2**63:
+        multipliers = np.cumprod([1, *table.n_values[:-1]], dtype=np.uint64)
+    else:
+        n_keys = 0
+        multipliers = np.random.default_rng(0).bit_generator.random_raw(table.n_columns) | np.uint64(1)
+    firsts, copies, groups = group_duplicates(table.codes, multipliers, n_keys, most_groups)
+    if len(firsts) == 0:
+        return WeightedRows(table, np.ones(table.n_rows, np.uint32), None)
+    return WeightedRows(table.with_codes(table.codes.take(firsts, axis=0)), copies, groups)
+
+
+def working_sample(table: Table, rows: WeightedRows, n_clusters: int, seed: int) -> WeightedRows:
+    """The rows that starts are tried on, in random order: all of `rows` if they are few, else a sample.
+
+    `groups` leads from `rows` to them if they are all there, and is None for a sample.
+    """
+    generator = np.random.default_rng(derive_seed(seed, "sample"))
+    if rows.table.n_rows <= sample_size(n_clusters):
+        order = generator.permutation(rows.table.n_rows)
+        places = np.empty(len(order), np.uint32)
+        places[order] = np.arange(len(order))
+        return WeightedRows(
+            table.with_codes(rows.table.codes.take(order, axis=0)), rows.weights[order], places
+        )
+    drawn = generator.choice(table.n_rows, sample_size(n_clusters), replace=False)
+    return collapsed(table.with_codes(table.codes.take(drawn, axis=0)), n_clusters)._replace(groups=None)

@@ -1,0 +1,21 @@
+"""Randomized tables. Both kinds keep every column's value counts."""
+
+import numpy as np
+
+from sigcat._core.random import new_stream, shuffle_each
+from sigcat._core.rows import swap_once
+from sigcat._encoding.table import Table
+
+
+def swapped(table: Table, seed: int) -> Table:
+    """The paper's swap: one exchange of two different values in each column."""
+    codes = table.codes.copy()
+    swap_once(codes, table.n_values, new_stream(seed))
+    return table.with_codes(codes)
+
+
+def permuted(table: Table, seed: int) -> Table:
+    """The paper's randperm: each column in a random order of its own."""
+    columns = table.codes.T.copy()
+    shuffle_each(columns, new_stream(seed))
+    return table.with_codes(np.ascontiguousarray(columns.T))

@@ -1,0 +1,79 @@
+"""Fitting a mixture of independent columns by EM, from the counts of a partition."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sigcat._core.expectation import add_expected_counts
+from sigcat._encoding import WeightedRows
+from sigcat._mixture.prior import Prior
+from sigcat._searches import padded
+from sigcat._threads import check_stop, over_row_blocks
+
+_TOLERANCE_PER_ROW = 1e-5
+# Early memberships are too sharp to judge the smoothing by, so it is chosen anew after each of these.
+_WARM_UP_ITERATIONS = (3, 7, 10)
+_SOFT_ITERATIONS = 15
+_SOFT_STRENGTH = 10.0
+_SHARPNESS_KEPT = 0.3
+
+
+class Fit(NamedTuple):
+    """`terms` and `counts` have a column per cluster, a line per value, and a last line for the clusters."""
+
+    prior: Prior
+    terms: np.ndarray  # log-probabilities
+    counts: np.ndarray  # expected under `terms`
+    objectives: list[float]  # the log posterior density at each iteration, up to a constant
+    evidence: float  # a variational lower bound on the log marginal likelihood
+
+
+def expected_counts(rows: WeightedRows, terms: np.ndarray, n_threads: int) -> tuple[np.ndarray, float]:
+    """The E-step: counts with each row shared among the clusters, and the log-likelihood."""
+    table, n_clusters, lanes = rows.table, terms.shape[1], padded(terms)
+
+    def of_block(block: slice) -> tuple[np.ndarray, float]:
+        counts, scratch = np.zeros_like(lanes), np.zeros_like(lanes[:1])
+        codes, weights = table.codes[block], rows.weights[block]
+        return counts, add_expected_counts(codes, weights, table.offsets, lanes, n_clusters, scratch, counts)
+
+    counts, likelihood = np.zeros_like(terms), 0.0
+    for block_counts, block_likelihood in over_row_blocks(of_block, table.n_rows, n_threads):
+        counts += block_counts[:, :n_clusters]
+        likelihood += block_likelihood
+    return counts, likelihood
+
+
+def iterate(
+    rows: WeightedRows, counts: np.ndarray, prior: Prior, most_iterations: int, n_threads: int = 1
+) -> Fit:
+    pseudo_counts = prior.pseudo_counts()
+    objectives: list[float] = []
+    for _ in range(most_iterations):
+        check_stop()
+        terms = prior.log_probabilities(counts)
+        counts, likelihood = expected_counts(rows, terms, n_threads)
+        # Sums rather than matrix products, whose last bits can depend on the threads of BLAS.
+        objectives.append(likelihood + float((pseudo_counts[:, None] * terms).sum()))
+        if len(objectives) > 1 and objectives[-1] - objectives[-2] < _TOLERANCE_PER_ROW * counts[-1].sum():
+            break
+    entropy_of_memberships = likelihood - (counts * terms).sum()
+    return Fit(
+        prior, terms, counts, objectives, entropy_of_memberships + prior.log_marginal_likelihood(counts)
+    )
+
+
+def softened(rows: WeightedRows, counts: np.ndarray, prior: Prior) -> np.ndarray:
+    """Blur a start and let it re-form, since EM would keep an optimum that is a split on one column."""
+    blurred = _SHARPNESS_KEPT * counts + (1 - _SHARPNESS_KEPT) * counts.mean(axis=1, keepdims=True)
+    firm = replace(prior, strengths=np.full_like(prior.strengths, _SOFT_STRENGTH))
+    return iterate(rows, blurred, firm, _SOFT_ITERATIONS).counts
+
+
+def warm_up(rows: WeightedRows, counts: np.ndarray, prior: Prior, choose_smoothing: bool) -> Fit:
+    """Enough iterations to settle the smoothing, and to tell a good start from a bad one."""
+    for n_iterations in _WARM_UP_ITERATIONS:
+        fit = iterate(rows, counts, prior.fitted_to(counts) if choose_smoothing else prior, n_iterations)
+        counts = fit.counts
+    return fit

@@ -1,0 +1,95 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+from sigcat import KSigCat, srs
+from sigcat._encoding import encode
+from sigcat._paper.data.planted import planted
+from sigcat._searches.partition import counts_of
+from sigcat.metrics import clustering_scores
+
+
+def best_move_of_any_row(X, labels):
+    """The same as trying every move, but quick enough for a large table."""
+    table = encode(X)
+    labels = encode(labels[:, None]).codes[:, 0]
+    counts = counts_of(table, labels).astype(float)
+    values = np.column_stack([table.codes + table.offsets[:-1], np.full(len(X), table.offsets[-1])])
+    signs = np.append(np.ones(table.n_columns), -table.n_columns)
+
+    def rise(count):
+        return (count + 1) * np.log(count + 1) - count * np.log(np.maximum(count, 1))
+
+    joining = np.array([rise(of_cluster)[values] @ signs for of_cluster in counts])
+    joining[labels, np.arange(len(X))] = -np.inf
+    return (joining.max(axis=0) - rise(counts[labels[:, None], values] - 1) @ signs).max()
+
+
+@pytest.mark.parametrize("search", ["sweep", "thorough"])
+def test_no_single_move_lowers_srs(small, slow, search):
+    table, k = small
+    model = KSigCat(k, search=search, n_init=1, random_state=0).fit(table.codes)
+    assert model.srs_ == pytest.approx(slow.srs(table.codes, model.labels_))
+    assert slow.best_single_move(table.codes, model.labels_, k) < 1e-7
+    assert set(model.labels_) == set(range(k))
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [(140_000, 12, 4, 4, 0.45), (40_000, 7, 5, 3, 0.5), (300_000, 4, 4, 3, 0.5), (20_000, 10, 4, 1, 0.0)],
+    ids=["several blocks", "collapsed then sampled", "few distinct rows", "noise"],
+)
+def test_large_tables_end_at_a_local_optimum_on_any_threads(shape):
+    X, truth = planted(*shape, seed=0)
+    one, three = (KSigCat(max(shape[3], 3), n_init=3, random_state=0, n_jobs=n).fit(X) for n in (1, 3))
+    assert np.array_equal(one.labels_, three.labels_)
+    assert best_move_of_any_row(X, one.labels_) < 1e-6
+    assert one.srs_ == pytest.approx(srs(X, one.labels_))
+    assert one.srs_ < srs(X, truth) < np.inf
+    assert best_move_of_any_row(X, np.arange(len(X)) % 3) > 1e-4
+
+
+@pytest.mark.parametrize("search", ["sweep", "thorough", "paper"])
+def test_labels_depend_on_the_seed_but_not_on_the_threads(search):
+    X, _ = planted(700, 12, 4, 1, 0.0, seed=0)
+    one, three, other = (
+        KSigCat(4, search=search, n_init=4, random_state=seed, n_jobs=n_jobs).fit_predict(X).tolist()
+        for seed, n_jobs in [(5, 1), (5, 3), (6, 1)]
+    )
+    assert one == three != other
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_thorough_finds_the_minimum_over_all_partitions(slow, seed):
+    X, _ = planted(7, 5, 3, 1, 0.0, seed)
+    lowest = min(slow.srs(X, (0, *labels)) for labels in product(range(3), repeat=6))
+    assert KSigCat(3, search="thorough", random_state=seed).fit(X).srs_ == pytest.approx(lowest)
+
+
+def test_thorough_reaches_the_lower_bound_on_a_factorial_table():
+    X = np.array(list(product(range(3), range(5), range(4), range(4), range(2))))
+    found = KSigCat(5, search="thorough", random_state=0).fit(X)
+    assert found.srs_ == pytest.approx(len(X) * np.log(len(X) / 5))
+
+
+def test_sweep_recovers_many_planted_clusters():
+    X, truth = planted(3000, 20, 6, 20, 0.7, seed=0)
+    assert clustering_scores(truth, KSigCat(20, random_state=0).fit_predict(X))["ari"] > 0.99
+
+
+def test_more_than_256_clusters():
+    X, truth = planted(900, 12, 6, 300, 1.0, seed=0)
+    k = len(set(truth))
+    model = KSigCat(k, n_init=1, random_state=0).fit(X)
+    assert k > 256
+    assert model.srs_ == 0
+    assert np.array_equal(model.predict(X), model.labels_)
+
+
+def test_clusters_that_the_sample_cannot_fill_are_filled_from_the_rest():
+    rare = planted(17_000, 12, 4, 1, 0.0, seed=0)[0] + 2
+    common = np.repeat(np.array([[0] * 12, [1] * 12], np.uint8), 2_000_000, axis=0)
+    labels = KSigCat(64, n_init=1, random_state=0).fit_predict(np.vstack([common, rare]))
+    assert len(set(labels[len(common) :])) == 62
+    assert sorted(np.bincount(labels))[-2:] == [2_000_000, 2_000_000]
