@@ -1,7 +1,10 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import inspect
+import re
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,15 +18,23 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 int64: Any = np.int64
 uint32: Any = np.uint32
 
-_CORE_DIGEST = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()[:8]
+_CORE_IMPORT = re.compile(rb"^from sigcat\._core\.(\w+) import", re.MULTILINE)
+
+
+@cache
+def _digest(file: Path) -> str:
+    """Of a source file and the modules of the core that it imports, at any depth."""
+    source = file.read_bytes()
+    imported = (
+        _digest(Path(__file__).with_name(f"{name.decode()}.py")) for name in _CORE_IMPORT.findall(source)
+    )
+    return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:8]
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     # numba's cache misses an edit to a callee in another file. It names entries after the function,
-    # so a digest of the whole core in that name retires them all.
-    function.__qualname__ += f"_{_CORE_DIGEST}"
+    # so a digest of its sources in that name retires them.
+    function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)))}"
     try:
         return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     except RuntimeError:  # Nowhere to write: compile in every process.
