@@ -15,10 +15,14 @@ _MOST_ROWS = 2**31 - 1
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows of codes. Column m's code c stands for `categories[m][c]`; the missing category is None."""
+    """Rows of codes. Column m's code c stands for `categories[m][c]`; the missing category is None.
+
+    With `skips_blanks`, a blank keeps its code but adds nothing to its row.
+    """
 
     codes: np.ndarray
     categories: list[list[Any]]
+    skips_blanks: bool = False
 
     @classmethod
     def from_codes(cls, codes: np.ndarray) -> "Table":
@@ -45,8 +49,15 @@ class Table:
     def offsets(self) -> np.ndarray:
         return _offsets(self.categories)
 
+    @cached_property
+    def is_skipped(self) -> np.ndarray:
+        """For each value of each column, whether it is a blank to skip."""
+        if not self.skips_blanks:
+            return np.zeros(self.offsets[-1], bool)
+        return np.array([value is None for values in self.categories for value in values])
+
     def with_codes(self, codes: np.ndarray) -> "Table":
-        return Table(codes, self.categories)
+        return Table(codes, self.categories, self.skips_blanks)
 
 
 def as_rows(X: Any) -> pd.DataFrame | np.ndarray:
@@ -75,14 +86,18 @@ def as_rows(X: Any) -> pd.DataFrame | np.ndarray:
     return X
 
 
-def encode(X: Any) -> Table:
+def encode(X: Any, missing: str = "category") -> Table:
     """Number each column's values by first appearance, so that no result depends on their names."""
+    if not isinstance(missing, str) or missing not in ("category", "skip"):
+        raise ValueError(f"missing must be one of 'category', 'skip', not {missing!r}.")
     X = as_rows(X)
     if isinstance(X, np.ndarray) and (codes := _as_bytes(X)) is not None:
         return _renumbered(codes, [np.arange(256).astype(X.dtype)] * X.shape[1])
     named = X.items() if isinstance(X, pd.DataFrame) else enumerate(X.T)
     columns, candidates = zip(*(_column_codes(name, column) for name, column in named), strict=True)
-    return _renumbered(_side_by_side(list(columns)), list(candidates))
+    table = _renumbered(_side_by_side(list(columns)), list(candidates))
+    skips_blanks = missing == "skip" and any(None in values for values in table.categories)
+    return Table(table.codes, table.categories, skips_blanks)
 
 
 def encode_labels(labels: Any, n_rows: int) -> tuple[np.ndarray, int]:
