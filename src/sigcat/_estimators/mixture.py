@@ -32,6 +32,9 @@ class CategoricalMixture(CategoricalClusterer):
     smoothing : "auto" or float
         How many imagined rows draw each cluster's profile toward the whole table's. "auto" chooses that
         for each column by marginal likelihood, which discounts irrelevant columns. 0 is maximum likelihood.
+    missing : {"category", "skip"}
+        A blank is one more value, or adds nothing to its row. Skipping suits blanks that say nothing of the
+        answers, given the row's other answers.
     random_state : int, NumPy generator or None
     n_jobs : int or None
         Threads; None uses all cores. The result does not depend on it.
@@ -52,21 +55,23 @@ class CategoricalMixture(CategoricalClusterer):
         *,
         n_init: int = 10,
         smoothing: str | float = "auto",
+        missing: str = "category",
         random_state: RandomState = None,
         n_jobs: int | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.n_init = n_init
         self.smoothing = smoothing
+        self.missing = missing
         self.random_state = random_state
         self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Fit a table of any hashable values. Missing is a category; `y` is ignored."""
+        """Fit a table of any hashable values. `y` is ignored."""
         k, n_init = check_count("n_clusters", self.n_clusters), check_count("n_init", self.n_init)
         strength = _fixed_strength(self.smoothing)
         seed, n_threads = master_seed(self.random_state), thread_count(self.n_jobs)
-        table = encode(self._checked(X, fitting=True))
+        table = encode(self._checked(X, fitting=True), self.missing)
         rows = rows_to_cluster(table, k)
         fit = best_mixture(table, rows, k, n_init, strength, seed, n_threads)
         sizes = np.bincount(best_labels(rows.table, fit.terms, n_threads), rows.weights, minlength=k)
@@ -107,7 +112,8 @@ class CategoricalMixture(CategoricalClusterer):
             # An index would take True for 1, and show one column's value for the other's.
             lines = [(name, str(value) if isinstance(value, bool) else value) for name, value in lines]
         index = pd.MultiIndex.from_tuples(lines, names=["column", "value"])
-        return pd.DataFrame(np.exp(self._score_table.scores), index).rename_axis(columns="cluster")
+        profiles = pd.DataFrame(np.exp(self._score_table.scores), index).rename_axis(columns="cluster")
+        return profiles[[value is not None or self.missing != "skip" for _, value in lines]]
 
 
 def _fixed_strength(smoothing: Any) -> float | None:

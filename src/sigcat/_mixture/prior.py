@@ -1,6 +1,7 @@
 """The mixture's Dirichlet prior, and the marginal likelihood of counts under it.
 
-Counts here have a column per cluster, a line per value, and a last line of cluster sizes.
+Counts here have a column per cluster, a line per value, and a last line of cluster sizes. A skipped blank is
+counted on its own line, but is no outcome: its term is 0, and a column's shares are of those who answered it.
 """
 
 from dataclasses import dataclass, replace
@@ -30,8 +31,10 @@ class Prior:
     @classmethod
     def around(cls, table: Table, counts: np.ndarray, strength: float) -> Self:
         """Half way between each column's overall distribution and a uniform one, which spares rare values."""
-        overall = counts[:-1].sum(axis=1) / counts[-1].sum()
-        base = (overall + 1 / table.n_values.repeat(table.n_values)) / 2
+        n_answered = answered(table, counts).sum(axis=1).repeat(table.n_values)
+        uniform = 1 / np.maximum(n_outcomes(table), 1).repeat(table.n_values)
+        overall = np.divide(counts[:-1].sum(axis=1), n_answered, out=uniform.copy(), where=n_answered > 0)
+        base = np.where(table.is_skipped, 0.0, (overall + uniform) / 2)
         return cls(table, base, np.full(table.n_columns, max(strength, _TRACE)), 1.0 if strength else _TRACE)
 
     def pseudo_counts(self) -> np.ndarray:
@@ -39,9 +42,14 @@ class Prior:
 
     def log_probabilities(self, counts: np.ndarray) -> np.ndarray:
         """The posterior means of P(value | cluster) and of P(cluster), as logarithms."""
-        terms = np.log(counts + self.pseudo_counts()[:, None])
-        sizes = counts[-1]
-        terms[:-1] -= np.log(sizes + self.strengths[:, None]).repeat(self.table.n_values, axis=0)
+        table, sizes = self.table, counts[-1]
+        terms = counts + self.pseudo_counts()[:, None]
+        totals = answered(table, counts) + self.strengths[:, None]
+        skipped = np.flatnonzero(table.is_skipped)
+        terms[skipped] = 1.0
+        np.log(terms, out=terms)
+        terms[:-1] -= np.log(totals).repeat(table.n_values, axis=0)
+        terms[skipped] = 0.0
         terms[-1] -= np.log(sizes.sum() + len(sizes) * self.per_cluster)
         return terms
 
@@ -56,10 +64,28 @@ class Prior:
         return float(of_sizes + self._of_columns(counts, self.strengths).sum())
 
     def _of_columns(self, counts: np.ndarray, strengths: np.ndarray) -> np.ndarray:
-        imagined = self.base * strengths.repeat(self.table.n_values)
-        of_values = _log_rising(imagined[:, None], counts[:-1]).sum(axis=1)
-        firsts = self.table.offsets[:-1].astype(np.intp)
-        return np.add.reduceat(of_values, firsts) - _log_rising(strengths[:, None], counts[-1]).sum(axis=1)
+        table = self.table
+        imagined = self.base * strengths.repeat(table.n_values) + table.is_skipped
+        of_values = np.where(table.is_skipped, 0.0, _log_rising(imagined[:, None], counts[:-1]).sum(axis=1))
+        sizes = answered(table, counts) if table.skips_blanks else counts[-1]
+        return by_column(table, of_values) - _log_rising(strengths[:, None], sizes).sum(axis=1)
+
+
+def by_column(table: Table, of_values: np.ndarray) -> np.ndarray:
+    """Sums over each column's values."""
+    return np.add.reduceat(of_values, table.offsets[:-1].astype(np.intp))
+
+
+def n_outcomes(table: Table) -> np.ndarray:
+    """How many values each column has, other than a skipped blank."""
+    return table.n_values - by_column(table, table.is_skipped.astype(int))
+
+
+def answered(table: Table, counts: np.ndarray) -> np.ndarray:
+    """How much of each cluster answered each column: columns × clusters."""
+    if not table.skips_blanks:
+        return counts[-1:].repeat(table.n_columns, axis=0)
+    return by_column(table, np.where(table.is_skipped[:, None], 0.0, counts[:-1]))
 
 
 def _log_rising(start: np.ndarray | float, steps: np.ndarray) -> np.ndarray:
