@@ -14,7 +14,7 @@ from sigcat._encoding import encode, encode_labels
 from sigcat._paper.config import load_config
 from sigcat._paper.data import load_dataset
 from sigcat._paper.data.snapshot import is_available
-from sigcat._paper.summaries.published import SETS
+from sigcat._paper.findings.published import SETS
 
 WHEELS = {
     "Orange3": ["--platform=win_amd64", "--python-version=36", "--abi=none", "Orange3==3.10.0"],

@@ -16,7 +16,6 @@ import pytest
 import yaml
 
 from sigcat._paper.calibration.summary import rates
-from sigcat._paper.collect import collect
 from sigcat._paper.config import CHECKOUT, check_config, load_config
 from sigcat._paper.data import load_dataset
 from sigcat._paper.data.dataset import Dataset
@@ -24,10 +23,11 @@ from sigcat._paper.experiments.cluster_number import curve_searches
 from sigcat._paper.experiments.performance import method_runs
 from sigcat._paper.experiments.pvalues import pvalue_searches
 from sigcat._paper.experiments.replicates import Chunk, Design
-from sigcat._paper.plan import Plan
-from sigcat._paper.run_files import read_runs
-from sigcat._paper.stored import load_runs
-from sigcat._paper.summaries import write_table
+from sigcat._paper.findings.collect import collect
+from sigcat._paper.findings.stored import load_runs
+from sigcat._paper.jobs.plan import Plan
+from sigcat._paper.jobs.run_files import read_runs
+from sigcat._paper.tables.writing import write_table
 
 RELEASED = Path(__file__).with_name("pipeline")
 RULES = [

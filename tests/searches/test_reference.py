@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sigcat import KSigCat, estimate_k, significance_test
-from sigcat._paper.summaries.published import SETS
+from sigcat._paper.findings.published import SETS
 from sigcat._searches.paper_search import paper_run
 from sigcat._seeds import derive_seed
 

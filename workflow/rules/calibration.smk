@@ -15,7 +15,7 @@ rule calibration_trials:
     params:
         seed=config["seed"],
         sizes={key: size for key, size in config["calibration"].items() if key != "chunks"},
-        code=code_of("calibration.trials", "run_files"),
+        code=code_of("calibration.trials", "jobs.run_files"),
     script:
         "../scripts/calibration_trials.py"
 
@@ -33,7 +33,7 @@ rule calibration:
         [
             report(f"{RESULTS}/calibration/{name}.{suffix}", category="Calibration")
             for name in ("tests", "recovery")
-            for suffix in summaries.FIGURE_FORMATS
+            for suffix in FIGURE_FORMATS
         ],
     log:
         f"{RESULTS}/logs/calibration.log",
@@ -44,6 +44,6 @@ rule calibration:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code_of("calibration.summary", "run_files"),
+        code=code_of("calibration.summary", "jobs.run_files"),
     script:
         "../scripts/calibration_summary.py"

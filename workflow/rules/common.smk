@@ -4,9 +4,10 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from sigcat._paper import summaries
 from sigcat._paper.config import ConfigError, check_config, restore_numbers
-from sigcat._paper.plan import Plan, code_of
+from sigcat._paper.figures import FIGURE_FORMATS, FIGURES
+from sigcat._paper.jobs.plan import Plan, code_of
+from sigcat._paper.tables import TABLE_FORMATS, TABLES
 
 try:
     restore_numbers(config)

@@ -18,7 +18,7 @@ rule method_runs:
         seed=config["seed"],
         methods=config["methods"],
         runs=config["performance"]["runs"],
-        code=code_of("experiments.performance", "appendix_a", "run_files", *plan.method_modules),
+        code=code_of("experiments.performance", "experiments.identity", "jobs.run_files", *plan.method_modules),
     script:
         "../scripts/method_runs.py"
 
@@ -42,7 +42,7 @@ rule default_answers:
         seed=config["seed"],
         k_max=lambda wildcards: plan.k_max(wildcards.dataset),
         resamples=config["defaults"]["resamples"],
-        code=code_of("experiments.defaults", "run_files"),
+        code=code_of("experiments.defaults", "jobs.run_files"),
     script:
         "../scripts/default_answers.py"
 
@@ -65,7 +65,7 @@ rule pvalue_searches:
     params:
         seed=config["seed"],
         design=plan.design("pvalues"),
-        code=code_of("experiments.pvalues", "run_files"),
+        code=code_of("experiments.pvalues", "jobs.run_files"),
     script:
         "../scripts/pvalue_searches.py"
 
@@ -89,7 +89,7 @@ rule curve_searches:
         seed=config["seed"],
         design=plan.design("cluster_number"),
         k_max=lambda wildcards: plan.k_max(wildcards.dataset),
-        code=code_of("experiments.cluster_number", "run_files"),
+        code=code_of("experiments.cluster_number", "jobs.run_files"),
     script:
         "../scripts/curve_searches.py"
 
@@ -111,6 +111,6 @@ rule numerical_runs:
     params:
         seed=config["seed"],
         runs=config["numerical"]["runs"],
-        code=code_of("numerical", "run_files"),
+        code=code_of("experiments.numerical", "jobs.run_files"),
     script:
         "../scripts/numerical_runs.py"

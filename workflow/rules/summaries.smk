@@ -16,9 +16,7 @@ rule collected_runs:
         runtime=10,
     params:
         config=plan.config_in_use,
-        code=code_of(
-            "collect", "stored", without=["summaries.tables", "summaries.figures", "summaries.report"]
-        ),
+        code=code_of("findings.collect", "findings.stored"),
     script:
         "../scripts/collected_runs.py"
 
@@ -30,8 +28,8 @@ rule tables:
     output:
         [
             report(f"{RESULTS}/tables/{name}.{suffix}", category="Tables")
-            for name in summaries.TABLES
-            for suffix in summaries.TABLE_FORMATS
+            for name in TABLES
+            for suffix in TABLE_FORMATS
         ],
     log:
         f"{RESULTS}/logs/tables.log",
@@ -42,12 +40,7 @@ rule tables:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code_of(
-            "stored",
-            "summaries",
-            without=["summaries.figures", "summaries.report"],
-            data=["summaries/*.toml"],
-        ),
+        code=code_of("findings.stored", "tables.writing", data=["findings/*.toml"]),
     script:
         "../scripts/tables.py"
 
@@ -59,8 +52,8 @@ rule figures:
     output:
         [
             report(f"{RESULTS}/figures/{name}.{suffix}", category="Figures")
-            for name in summaries.FIGURES
-            for suffix in summaries.FIGURE_FORMATS
+            for name in FIGURES
+            for suffix in FIGURE_FORMATS
         ],
     log:
         f"{RESULTS}/logs/figures.log",
@@ -71,12 +64,7 @@ rule figures:
         mem_mb=2000,
         runtime=10,
     params:
-        code=code_of(
-            "stored",
-            "summaries",
-            without=["summaries.tables", "summaries.report"],
-            data=["summaries/*.toml"],
-        ),
+        code=code_of("findings.stored", "figures.drawing", data=["findings/*.toml"]),
     script:
         "../scripts/figures.py"
 
@@ -96,6 +84,6 @@ rule report_page:
         mem_mb=2000,
         runtime=10,
     params:
-        code=code_of("stored", "summaries", data=["summaries/*.toml", "summaries/*.j2"]),
+        code=code_of("findings.stored", "page.report", data=["findings/*.toml", "page/*.j2"]),
     script:
         "../scripts/report_page.py"

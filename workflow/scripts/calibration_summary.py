@@ -3,8 +3,8 @@ from pathlib import Path
 import pandas as pd
 
 from sigcat._paper.calibration.summary import write_summary
-from sigcat._paper.job_log import logged
-from sigcat._paper.run_files import read_runs
+from sigcat._paper.jobs.log import logged
+from sigcat._paper.jobs.run_files import read_runs
 
 with logged(snakemake.log[0]):
     trials = pd.concat(map(read_runs, snakemake.input), ignore_index=True)

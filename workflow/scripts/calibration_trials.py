@@ -1,8 +1,8 @@
 from sigcat._paper.calibration.trials import run_trials
 from sigcat._paper.data.dataset import Dataset
 from sigcat._paper.experiments.replicates import Chunk
-from sigcat._paper.job_log import logged
-from sigcat._paper.run_files import write_runs
+from sigcat._paper.jobs.log import logged
+from sigcat._paper.jobs.run_files import write_runs
 
 with logged(snakemake.log[0]):
     datasets = [Dataset.load(path) for path in snakemake.input]

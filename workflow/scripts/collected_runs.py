@@ -1,7 +1,7 @@
-from sigcat._paper.collect import collect
-from sigcat._paper.job_log import logged
-from sigcat._paper.plan import Plan
-from sigcat._paper.stored import save_runs
+from sigcat._paper.findings.collect import collect
+from sigcat._paper.findings.stored import save_runs
+from sigcat._paper.jobs.log import logged
+from sigcat._paper.jobs.plan import Plan
 
 with logged(snakemake.log[0]):
     plan = Plan(snakemake.params.config)

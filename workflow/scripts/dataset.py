@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from sigcat._paper.data.sources import obtain
-from sigcat._paper.job_log import announced_warnings, logged
+from sigcat._paper.jobs.log import announced_warnings, logged
 
 with logged(snakemake.log[0]), announced_warnings(f"datasets.{snakemake.wildcards.dataset}"):
     # The mirror is no parameter: it cannot change a table, so choosing another should rerun nothing.

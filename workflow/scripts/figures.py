@@ -1,8 +1,9 @@
 from pathlib import Path
 
-from sigcat._paper.job_log import logged
-from sigcat._paper.stored import load_runs
-from sigcat._paper.summaries import FIGURES, write_figure
+from sigcat._paper.figures import FIGURES
+from sigcat._paper.figures.drawing import write_figure
+from sigcat._paper.findings.stored import load_runs
+from sigcat._paper.jobs.log import logged
 
 with logged(snakemake.log[0]):
     folder = Path(snakemake.output[0]).parent

@@ -1,9 +1,9 @@
 from sigcat._encoding import Table
-from sigcat._paper.appendix_a import check_identity
 from sigcat._paper.data.dataset import Dataset
+from sigcat._paper.experiments.identity import check_identity
 from sigcat._paper.experiments.performance import method_runs
-from sigcat._paper.job_log import logged
-from sigcat._paper.run_files import write_runs
+from sigcat._paper.jobs.log import logged
+from sigcat._paper.jobs.run_files import write_runs
 from sigcat._seeds import derive_seed
 
 with logged(snakemake.log[0]):

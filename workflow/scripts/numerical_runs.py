@@ -1,7 +1,7 @@
 from sigcat._paper.data.dataset import Dataset
-from sigcat._paper.job_log import logged
-from sigcat._paper.numerical import numerical_runs
-from sigcat._paper.run_files import write_runs
+from sigcat._paper.experiments.numerical import numerical_runs
+from sigcat._paper.jobs.log import logged
+from sigcat._paper.jobs.run_files import write_runs
 from sigcat._seeds import derive_seed
 
 with logged(snakemake.log[0]):

@@ -1,8 +1,8 @@
 from sigcat._paper.data.dataset import Dataset
 from sigcat._paper.experiments.pvalues import pvalue_searches
 from sigcat._paper.experiments.replicates import Chunk, Design
-from sigcat._paper.job_log import logged
-from sigcat._paper.run_files import read_runs, write_runs
+from sigcat._paper.jobs.log import logged
+from sigcat._paper.jobs.run_files import read_runs, write_runs
 
 with logged(snakemake.log[0]):
     dataset, params = Dataset.load(snakemake.input.dataset), snakemake.params

@@ -1,8 +1,9 @@
 from pathlib import Path
 
-from sigcat._paper.job_log import logged
-from sigcat._paper.stored import load_runs
-from sigcat._paper.summaries import TABLES, write_table
+from sigcat._paper.findings.stored import load_runs
+from sigcat._paper.jobs.log import logged
+from sigcat._paper.tables import TABLES
+from sigcat._paper.tables.writing import write_table
 
 with logged(snakemake.log[0]):
     folder = Path(snakemake.output[0]).parent

@@ -1,1 +1,1 @@
-"""The reproduction of the paper: its data, experiments, baselines and summaries."""
+"""The reproduction of the paper: data -> experiments -> findings -> tables, figures, page."""

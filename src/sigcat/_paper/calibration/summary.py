@@ -10,8 +10,8 @@ from scipy.stats import binomtest
 
 from sigcat._files import atomic_path
 from sigcat._paper.calibration.trials import ALPHA, RECOVERY_DESIGNS
-from sigcat._paper.summaries.figures import STYLE, save
-from sigcat._paper.summaries.plot_parts import OURS, PUBLISHED, SAVED, new_figure
+from sigcat._paper.figures.drawing import STYLE, save
+from sigcat._paper.figures.parts import OURS, PUBLISHED, SAVED, new_figure
 
 ALL = "all"
 _GROUPS = ["experiment", "design", "setting", "procedure"]

@@ -4,13 +4,13 @@ import sys
 
 import numpy as np
 
-from sigcat._paper.appendix_a import check_identity
 from sigcat._paper.data.dataset import Dataset
 from sigcat._paper.experiments.defaults import default_answers
+from sigcat._paper.experiments.identity import check_identity
+from sigcat._paper.experiments.numerical import numerical_runs
 from sigcat._paper.experiments.performance import method_runs, small_table
 from sigcat._paper.experiments.pvalues import pvalue_searches
 from sigcat._paper.experiments.replicates import Chunk, Design
-from sigcat._paper.numerical import numerical_runs
 
 
 def compile_experiments(methods: list[str]) -> None:

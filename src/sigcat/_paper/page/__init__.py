@@ -1,0 +1,1 @@
+"""The page that says which of the paper's claims reproduce."""

@@ -1,0 +1,164 @@
+"""Each table's layout, and writing it as CSV, Markdown and LaTeX."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from sigcat._files import atomic_path
+from sigcat._paper.findings import aggregates, published
+from sigcat._paper.findings.numbers import number, with_range
+from sigcat._paper.findings.runs import Runs
+from sigcat._paper.tables import score_sheets
+from sigcat._paper.tables.sheets import DASH, Sheet, bold_if
+from sigcat._text import for_spreadsheet
+
+
+def write_table(name: str, runs: Runs, folder: Path) -> None:
+    if name not in _LAYOUTS:
+        raise ValueError(f"There is no table {name!r}. The tables are {', '.join(_LAYOUTS)}.")
+    laid_out = sheets(name, runs)
+    frame = getattr(aggregates, name)(runs).reset_index()
+    frame = frame.map(lambda cell: for_spreadsheet(cell) if isinstance(cell, str) else cell)
+    texts = {
+        "csv": frame.to_csv(index=False, float_format="%.10g", lineterminator="\n"),
+        "md": "\n".join(sheet.markdown() for sheet in laid_out),
+        "tex": "\n".join(
+            [r"% Needs \usepackage{booktabs,longtable}", *(sheet.latex() for sheet in laid_out)]
+        ),
+    }
+    for suffix, text in texts.items():
+        with atomic_path(folder / f"{name}.{suffix}") as path:
+            path.write_bytes(text.encode())
+
+
+def sheets(name: str, runs: Runs) -> list[Sheet]:
+    """The table's parts, each with a note of the sets that it lacks."""
+    parts = [sheet for sheet in _LAYOUTS[name](runs) if sheet.rows]
+    parts = parts or [Sheet(name.replace("_", " ").capitalize(), ["Data set"], [["Not run."]])]
+    kinds = {"datasets": ["categorical", "numerical"], "numerical": ["numerical"]}.get(name, ["categorical"])
+    for sheet in parts:
+        sheet.notes = sheet.notes + unavailable_note(runs, kinds)
+    return parts
+
+
+def unavailable_note(runs: Runs, kinds: list[str]) -> list[str]:
+    names = [name for kind in kinds for name in runs.names(kind, available=False)]
+    note = (
+        f"Not available in this run: {', '.join(names)}. Sets that are not bundled need --config source=uci. "
+        "Means are compared with the paper's over the same sets."
+    )
+    return [note] if names else []
+
+
+def _datasets(runs: Runs) -> list[Sheet]:
+    rows = []
+    for name, row in aggregates.datasets(runs).iterrows():
+        short = row["abbreviation"]
+        start = [name, "" if pd.isna(short) or short == name else short, row["kind"]]
+        ours = [number(row[column], 0) for column in "nmqk"]
+        theirs = [number(row[f"published_{column}"], 0) for column in "nmqk"]
+        rows.append(
+            [*start, *ours, ", ".join(filter(None, theirs))] if row["available"] else [*start, "not run"]
+        )
+    header = ["Data set", "Abbr.", "Kind", "N", "M", "Q", "K", "Published N, M, Q, K"]
+    note = "N rows, M attributes, Q distinct values over all attributes, K classes."
+    return [Sheet("Data sets", header, rows, [note], text_columns=3)]
+
+
+def _pvalues(runs: Runs) -> list[Sheet]:
+    def median(row: pd.Series, prefix: str, low: str, high: str) -> str:
+        figures = row[[f"{prefix}_{part}" for part in ("median", low, high)]]
+        return bold_if(figures.iloc[0] <= published.ALPHA, with_range(*figures))
+
+    def pair(row: pd.Series, table: str) -> list[str]:
+        return [
+            median(row, table, "median_low", "median_high"),
+            median(row, f"published_{table}", "min", "max"),
+        ]
+
+    rows = [
+        [
+            name,
+            number(row["k"], 0),
+            *pair(row, "real"),
+            *pair(row, "synthetic"),
+            bold_if(row["default_pvalue"] <= published.ALPHA, number(row["default_pvalue"])),
+            number(row["default_effect_size"]),
+        ]
+        for name, row in aggregates.pvalues(runs).iterrows()
+    ]
+    header = ["Data set", "K", "Real", "Published", "Synthetic", "Published", "Library p", "Library effect"]
+    notes = [
+        "The paper's test, at K clusters: the number of classes, or without a label the library's estimate "
+        "(at least 2). Its null tables are the data with one pair of values exchanged in each attribute. A "
+        "synthetic set is the real one with every attribute shuffled. Each cell is the median over groups; "
+        "bold: at most 0.05. Ours comes with the middle 95% of resamples, which counts the noise of the "
+        "observed SRS. The published one comes with the range of its groups, which does not: all groups "
+        "share one observed SRS.",
+        "Library: sigcat's default test, which is not in the paper. Its null hypothesis is that the "
+        "attributes are independent. The effect is the share by which SRS lies below that of tables with "
+        "every attribute shuffled.",
+    ]
+    return [Sheet("Empirical p-values", header, rows, notes)]
+
+
+def _cluster_number(runs: Runs) -> list[Sheet]:
+    table = aggregates.cluster_number(runs)
+    columns = [prefix + name for name in aggregates.ESTIMATES for prefix in ("", "published_")] + [
+        "default_k"
+    ]
+
+    def cell(row: pd.Series, column: str) -> str:
+        is_mean = column.endswith("gap_mean")
+        text = with_range(row[column], row.get(f"{column}_low"), row.get(f"{column}_high"), 2 * is_mean)
+        return bold_if(row[column] == row["k"] and not is_mean, text)
+
+    rows = [[name, number(row["k"], 0), *(cell(row, c) for c in columns)] for name, row in table.iterrows()]
+    labelled = table.dropna(subset="k")
+    in_paper = labelled.index.isin(published.SETS)
+    counted = labelled[in_paper] if in_paper.any() else labelled
+    if len(counted):
+        errors = counted[columns].sub(counted["k"], axis=0).abs()
+        exact = (errors == 0).sum().mask(errors.isna().any() | errors.columns.str.endswith("gap_mean"))
+        rows.append([f"Exact, of {len(counted)}", "", *(number(count, 0) for count in exact)])
+        rows.append(["Mean difference", "", *(number(error, 2) for error in errors.mean(skipna=False))])
+    names = aggregates.ESTIMATES.values()
+    header = ["Data set", "K", *(title for name in names for title in (name, "Publ.")), "Library"]
+    notes = [
+        "K is the number of classes, which need not be the number of clusters; estimates equal to it are "
+        "bold. Gap* is the most frequent estimate of the groups. In brackets: the middle 95% of resamples. "
+        "Publ.: published. Library: sigcat's default estimate, which is not in the paper and runs from 1 "
+        "(no clusters) to the same largest K."
+        + " The last two rows count only the paper's sets."
+        * bool(in_paper.any())
+    ]
+    return [Sheet("Estimated number of clusters", header, rows, notes)]
+
+
+def _identity(runs: Runs) -> list[Sheet]:
+    rows: list[list[str]] = []
+    previous = None
+    for (name, partition), row in aggregates.identity(runs).iterrows():
+        sides = [number(row[column], 4) for column in ("ee", "identity", "lower", "upper")]
+        failed = [side for side in ("identity", "lower", "upper") if not row[f"{side}_holds"]]
+        rows.append([name if name != previous else "", partition, *sides, ", ".join(failed) or DASH])
+        previous = name
+    header = ["Data set", "Partition", "EE", "Identity", "Lower bound", "Upper bound", "Fails"]
+    note = (
+        "With T the sum of n ln n over the clusters' sizes n, the identity is N·EE = SRS + SRS′ + (Q − "
+        "2M)·T. The stated bounds put M and N/K in the place of Q, so the upper one fails where Q exceeds "
+        "N/K. The partitions are one run of K-SigCat, one of Entropy, and a random one."
+    )
+    return [Sheet("Expected entropy (EE) in terms of SRS", header, rows, [note], text_columns=2)]
+
+
+_LAYOUTS: dict[str, Callable[[Runs], list[Sheet]]] = {
+    "datasets": _datasets,
+    "performance": score_sheets.performance,
+    "ranks": score_sheets.ranks,
+    "pvalues": _pvalues,
+    "cluster_number": _cluster_number,
+    "numerical": score_sheets.numerical,
+    "identity": _identity,
+}

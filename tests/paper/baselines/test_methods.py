@@ -1,0 +1,88 @@
+import itertools
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from sigcat._encoding import Table
+from sigcat._paper.baselines import kmodes
+from sigcat._paper.data.planted import planted
+from sigcat._paper.findings import published
+from sigcat._paper.methods import METHODS, Method
+from sigcat.metrics import clustering_scores
+
+FACTORIAL = Table.from_codes(np.array(list(itertools.product(range(4), repeat=4))))
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if name != "dv"])
+def test_finds_two_plain_clusters(name):
+    method = METHODS[name]
+    if method.requires:
+        pytest.importorskip(method.requires)
+    codes, truth = planted(120, 12, 4, 2, 0.85, seed=1)
+    scores = [
+        clustering_scores(truth, method.run(Table.from_codes(codes), 2, seed))["acc"] for seed in range(3)
+    ]
+    assert np.median(scores) > 0.95
+
+
+def test_dv_finds_two_plain_clusters_by_itself_or_gives_up():
+    # DV needs a strict dip in the distance counts, and a run of zeros between two clusters is not one.
+    tables = [planted(300, 12, 4, 2, 0.85, seed) for seed in range(8)]
+    found = [(truth, METHODS["dv"].run(Table.from_codes(codes), 5, 0)) for codes, truth in tables]
+    scores = [clustering_scores(truth, labels)["acc"] for truth, labels in found if labels is not None]
+    assert len(scores) >= 4 and min(scores) > 0.95
+
+
+@pytest.mark.parametrize("name", [name for name, method in METHODS.items() if not method.requires])
+def test_same_labels_on_any_number_of_threads_despite_tied_eigenvalues(name):
+    seed = 2**64 - 1
+    with threadpool_limits(1):
+        alone = METHODS[name].run(FACTORIAL, 3, seed)
+    with threadpool_limits(4):
+        assert np.array_equal(alone, METHODS[name].run(FACTORIAL, 3, seed))
+
+
+@pytest.mark.parametrize(
+    ("codes", "k"),
+    [
+        ([[0], [1], [2], [0], [1], [2]], 2),
+        ([[0, 0, 0]] * 12, 2),
+        ([[0, 5, 1], [1, 5, 0]] * 20, 4),
+        ([[0, 1], [1, 0], [1, 1]], 3),
+        ([[0, 1], [1, 0], [1, 1]] * 3, 1),
+    ],
+    ids=["one column", "equal rows", "fewer distinct rows than K", "K = N", "K = 1"],
+)
+@pytest.mark.parametrize("name", [name for name, method in METHODS.items() if not method.requires])
+def test_methods_label_every_row_of_degenerate_tables(name, codes, k):
+    labels = METHODS[name].run(Table.from_codes(np.array(codes)), k, 0)
+    if name == "dv" and labels is None:
+        return
+    assert len(labels) == len(codes)
+    assert name == "dv" or set(labels) <= set(range(k))
+
+
+def test_a_method_runs_with_one_thread(monkeypatch):
+    seen = []
+    monkeypatch.setattr(kmodes, "spy", lambda *_: seen.extend(threadpool_info()), raising=False)
+    with threadpool_limits(2):
+        Method("Spy", "kmodes:spy").run(FACTORIAL, 2, 0)
+    assert {pool["num_threads"] for pool in seen} == {1}
+
+
+def test_more_clusters_than_rows_is_refused():
+    with pytest.raises(ValueError, match="k-modes cannot make 257 clusters of 256 rows"):
+        METHODS["kmodes"].run(FACTORIAL, 257, 0)
+
+
+def test_the_papers_columns_are_the_published_ones():
+    assert [name for name, method in METHODS.items() if method.in_paper] == published.METHODS
+
+
+def test_the_workflow_can_list_methods_and_outputs_without_heavy_imports():
+    code = "import sys; from sigcat._paper import figures, methods, tables; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert not {"numba", "pandas", "matplotlib", "sklearn"} & set(loaded.split())

@@ -1,0 +1,43 @@
+import pytest
+from matplotlib.text import Text
+
+from sigcat._paper.figures import FIGURES, drawing, inference_plots
+from sigcat._paper.figures.drawing import write_figure
+from sigcat._paper.findings import published
+
+ODD = r"$\x$<img src=x>"
+
+
+def texts_in(name, runs):
+    with drawing.drawn(name, runs) as figure:
+        return " ".join(text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.fixture(scope="module")
+def runs(make_runs):
+    return make_runs(
+        sets=["zoo", ODD, "lenses"], unlabelled=["survey"], unavailable=["soybean-small"], numerical=["iris"]
+    )
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_figures_show_users_sets_and_name_the_missing_ones(runs, name):
+    text = texts_in(name, runs)
+    assert "soybean-small" in text
+    assert ODD.replace("$", r"\$") in text.replace("\n", " ")
+    assert ("survey" in text) == (name not in ("performance", "timing_heatmap"))
+
+
+def test_a_figure_is_written_in_both_formats_and_the_same_each_time(runs, tmp_path):
+    for folder in ("first", "second"):
+        write_figure("pvalues_real", runs, tmp_path / folder)
+    for suffix, magic in (("png", b"\x89PNG"), ("pdf", b"%PDF")):
+        first, second = (
+            (tmp_path / folder / f"pvalues_real.{suffix}").read_bytes() for folder in ("first", "second")
+        )
+        assert first.startswith(magic) and first == second
+
+
+def test_curves_are_those_of_appendix_c_and_the_users(make_runs):
+    runs = make_runs(methods=[], unlabelled=["survey"], repeats=1)
+    assert inference_plots.curve_sets(runs) == [*published.APPENDIX_C_SETS, "survey"]

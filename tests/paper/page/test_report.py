@@ -1,0 +1,49 @@
+import pytest
+
+from sigcat._paper.figures import FIGURES
+from sigcat._paper.page.report import write_report
+
+ODD = r"$\x$<img src=x>"
+
+
+@pytest.fixture(scope="module")
+def runs(make_runs):
+    return make_runs(
+        sets=["zoo", ODD, "lenses"], unlabelled=["survey"], unavailable=["soybean-small"], numerical=["iris"]
+    )
+
+
+@pytest.mark.parametrize(
+    "protocol",
+    [
+        {"sets": [], "numerical": ["iris"]},
+        {"sets": ["mine"], "methods": ["dv"], "numerical": [], "repeats": 1},
+    ],
+)
+def test_a_tiny_protocol_gives_a_report_that_says_what_it_cannot_judge(make_runs, tmp_path, protocol):
+    write_report(make_runs(**protocol), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert page.count('class="verdict not_judged"') > 25
+    assert 'class="verdict not_reproduced"' not in page
+    assert "Needs three ranked methods" in page
+
+
+def test_the_report_opens_offline_in_a_browser(runs, tmp_path, open_page):
+    runs.provenance["config"]["path"] = "</pre><script>alert(1)</script>"
+    write_report(runs, tmp_path / "report.html")
+    page = open_page(tmp_path / "report.html")
+
+    sections = page.eval_on_selector_all("section", "all => all.map(section => section.id)")
+    assert (sections[0], sections[-1]) == ("claims", "provenance")
+    assert page.locator("tr.claim").count() == page.locator("tr.claim .verdict").count() > 25
+    widths = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth)")
+    assert len(widths) == len(FIGURES) and min(widths) > 1000
+    assert ODD in page.inner_text("#quality")
+    scaled_down, unavailable = page.locator(".notice").all_inner_texts()
+    assert "performance.runs 11 (the paper: 50)" in scaled_down and "cluster_number" not in scaled_down
+    assert "soybean-small" in unavailable
+    assert "Friedman test" in page.inner_text("#ranks")
+    for fact in ("31", "<script>", "numba", "cores: 2", "print-of-zoo"):
+        assert fact in page.inner_text("#provenance")
+    page.set_viewport_size({"width": 400, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400

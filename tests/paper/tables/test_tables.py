@@ -1,0 +1,121 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from sigcat._paper.findings import aggregates, published
+from sigcat._paper.findings.ranking import Friedman, friedman
+from sigcat._paper.findings.runs import Runs
+from sigcat._paper.tables import TABLES, writing
+from sigcat._paper.tables.writing import write_table
+
+ODD = "=1|2 <b>&$x_%"
+
+
+def written(runs, folder, names=TABLES):
+    for name in names:
+        write_table(name, runs, folder)
+    return {path.name: path.read_text() for path in folder.iterdir()}
+
+
+def test_published_scores_give_the_papers_means_and_ranks(make_runs):
+    ranks = aggregates.ranks(make_runs(sets=[*published.SETS, "chess-outcome"]))
+    ranked = ranks.loc[published.RANKED_METHODS]
+    for prefix in ("", "published_"):
+        assert ranked[f"{prefix}acc"].round(3).tolist() == [0.597, 0.578, 0.552, 0.590, 0.597, 0.559]
+        assert ranked[f"{prefix}acc_rank"].round(1).tolist() == [2.7, 3.7, 4.2, 3.5, 2.8, 4.1]
+        assert ranked[f"{prefix}nmi_max_rank"].round(1).tolist() == [2.6, 3.2, 4.4, 3.6, 3.2, 3.9]
+    assert ranks.drop(published.RANKED_METHODS)["acc_rank"].isna().all()
+    assert ranks.loc["dv", "n_sets"] == 8
+
+
+def test_published_means_are_over_the_sets_that_were_run(make_runs):
+    ranks = aggregates.ranks(make_runs(sets=["zoo", "lenses", "mine"], unavailable=["soybean-small"]))
+    assert ranks.loc["ksigcat", ["n_sets", "published_acc"]].tolist() == pytest.approx(
+        [2, (0.7532 + 0.5368) / 2]
+    )
+
+
+def test_performance_has_means_spreads_and_intervals(make_runs, tmp_path):
+    runs = make_runs(sets=["zoo", "lenses"])
+    texts = written(runs, tmp_path, ["performance"])
+    table = pd.read_csv(tmp_path / "performance.csv", index_col=["dataset", "method"])
+    acc = runs.performance.query("dataset == 'zoo' and method == 'cms'")["acc"]
+    interval = stats.ttest_1samp(acc, 0).confidence_interval()
+    expected = [acc.mean(), acc.std(), (interval.high - interval.low) / 2]
+    assert table.loc[("zoo", "cms"), ["acc", "acc_sd", "acc_ci"]].tolist() == pytest.approx(expected)
+    assert np.isnan(table.loc[("lenses", "dv"), "acc"])
+    assert "| lenses | this run | 0.537 ± 0.009 | 0.545 ± 0.009 | — | 0.458 |" in texts["performance.md"]
+    assert r"lenses & this run & 0.537 $\pm$ 0.009 & 0.545 $\pm$ 0.009 & --- &" in texts["performance.tex"]
+
+
+def test_estimates_of_k_take_the_best_score_and_the_smallest_of_ties(make_runs):
+    runs = make_runs(sets=["mine"], repeats=4)
+    chosen = runs.gaps["group"].map({0: 7, 1: 3, 2: 7, 3: 3})
+    runs.gaps["gap_star"] = np.where(runs.gaps["k"] >= chosen, np.inf, 0)
+    estimates = aggregates.cluster_number(runs).loc["mine"]
+    assert estimates[["gap_mode", "gap_mean", "bic", "bkplot", "default_k"]].tolist() == [3, 5, 4, 4, 5]
+
+
+def test_only_the_seconds_column_depends_on_timings(make_runs, tmp_path):
+    runs = make_runs(sets=published.SETS[:3])
+    first = written(runs, tmp_path / "first")
+    runs.performance["seconds"] *= 3
+    second = written(runs, tmp_path / "second")
+    assert [name for name in first if first[name] != second[name]] == ["performance.csv"]
+    one, other = (pd.read_csv(tmp_path / run / "performance.csv") for run in ("first", "second"))
+    pd.testing.assert_frame_equal(one.drop(columns="seconds"), other.drop(columns="seconds"))
+
+
+def test_users_sets_appear_as_text_and_missing_sets_are_named(make_runs, tmp_path):
+    runs = make_runs(sets=["zoo", ODD], unlabelled=["survey"], unavailable=["soybean-small"], numerical=[])
+    texts = written(runs, tmp_path)
+    assert "Over zoo. Not counted: =1\\|2" in texts["ranks.md"]
+    for name in ("datasets", "performance", "pvalues", "cluster_number", "identity"):
+        assert f"'{ODD}," in texts[f"{name}.csv"]
+        assert r"| =1\|2 \<b\>\&\$x\_% |" in texts[f"{name}.md"]
+        assert r"=1\textbar{}2 \textless{}b\textgreater{}\&\$x\_\% &" in texts[f"{name}.tex"]
+        assert ("survey" in texts[f"{name}.md"]) == (name not in ("performance", "identity"))
+        assert all(
+            "Not available in this run: soybean-small" in texts[f"{name}.{kind}"] for kind in ("md", "tex")
+        )
+
+
+@pytest.mark.parametrize(
+    "protocol",
+    [
+        {"sets": ["zoo"], "methods": ["dv"], "numerical": ["mine"], "repeats": 1},
+        {"sets": ["lenses"], "methods": ["dv", "cms"], "numerical": [], "repeats": 2},
+        {"sets": ["mine", "yours"], "methods": ["sweep"], "numerical": []},
+        {"sets": ["mine", "yours"], "numerical": ["iris", "ours"]},
+        {"sets": [], "unlabelled": ["survey"], "numerical": []},
+        {"sets": [], "numerical": ["iris"]},
+    ],
+)
+def test_any_subset_of_sets_and_methods_gives_whole_tables(make_runs, protocol):
+    runs = make_runs(**protocol)
+    for name in TABLES:
+        for sheet in writing.sheets(name, runs):
+            assert {len(row) for row in sheet.rows} == {len(sheet.header)}
+            assert "nan" not in sheet.markdown()
+
+
+def test_mistakes_are_named(make_runs, tmp_path):
+    with pytest.raises(ValueError, match="no table 'speed'"):
+        write_table("speed", make_runs(sets=[]), tmp_path)
+    with pytest.raises(ValueError, match="curves runs lack the columns bic, bkplot"):
+        Runs(curves=pd.DataFrame({"dataset": ["zoo"], "k": [2], "srs": [1.0]}))
+
+
+def test_friedman_test_on_methods_that_always_come_in_one_order():
+    test = friedman(pd.DataFrame(np.tile([0.9, 0.7, 0.5, 0.3], (14, 1)), columns=list("abcd")))
+    assert test.ranks.tolist() == [1, 2, 3, 4]
+    assert test.statistic == pytest.approx(14 * 3)
+    assert test.critical_difference == pytest.approx(2.569 * np.sqrt(4 * 5 / (6 * 14)), abs=1e-3)
+    assert test.cliques() == [["a", "b"], ["b", "c"], ["c", "d"]]
+
+
+def test_friedman_test_with_nothing_to_tell_apart():
+    assert friedman(pd.DataFrame(np.ones((5, 3)))).pvalue == 1
+    assert friedman(pd.DataFrame(np.eye(2))) is None
+    assert Friedman(pd.Series({"a": 1.0, "b": 3.0}), 3, 1.0, 0.2, 0.5).cliques() == [["a", "b"]]

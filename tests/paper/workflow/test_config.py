@@ -1,0 +1,53 @@
+import pytest
+
+from sigcat._paper.config import ConfigError, load_config
+from sigcat._paper.jobs.plan import Plan
+
+URL = "http://127.0.0.1/mine.csv"
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"sed": 1}, "sed: unknown key. Did you mean 'seed'"),
+        ({"seed": -1}, "seed: -1 is less than"),
+        ({"version": 2}, "version: 2 is newer"),
+        ({"source": "web"}, "source: 'web' is not one of"),
+        ({"mirror": "no/such/folder"}, "mirror: .* neither a folder nor"),
+        ({"only": ["zo"]}, "only: there is no data set 'zo'. Did you mean 'zoo'"),
+        ({"only": "zoo"}, r"only: 'zoo' is not a list"),
+        ({"only": ["seeds"]}, "source: Not in the bundled snapshot, so left out: seeds"),
+        ({"methods": ["k-modes"]}, "methods: there is no method 'k-modes'. Did you mean 'kmodes'"),
+        ({"pvalues": {"groups": 5, "tables": 5}}, "pvalues.observed_runs: this key is required"),
+        ({"performance": {"runs": 2.0}}, "performance.runs: 2.0 is not of type 'integer'"),
+        ({"datasets": {"my set": {"url": URL}}}, "datasets: 'my set' cannot name a data set"),
+        ({"datasets": {2024: {"url": URL}}}, "datasets: 2024 cannot name a data set"),
+        ({"datasets": {"mine": None}}, "datasets.mine: None is not of type 'object'"),
+        ({"datasets": {"mine": {}}}, "datasets.mine: give exactly one of path, url and uci_id"),
+        ({"datasets": {"mine": {"url": URL, "uci_id": 1}}}, "datasets.mine: give exactly one"),
+        ({"datasets": {"mine": {"path": "gone.csv"}}}, "datasets.mine.path: there is no file 'gone.csv'"),
+        ({"datasets": {"mine": {"url": URL, "lable": 1}}}, "datasets.mine.lable: unknown key.*'label'"),
+        ({"datasets": {"mine": {"url": URL, "label": 0}}}, "datasets.mine.label: 0 is not a column"),
+        ({"datasets": {"mine": {"url": URL, "bins": {"age": 0}}}}, "datasets.mine.bins.age: 0 is less"),
+        ({"datasets": {"mine": {"url": URL, "kind": "numerical"}}}, "datasets.mine.label: this key is req"),
+        ({"datasets": {"a": {"url": URL}, "b": {"url": URL, "abbreviation": "a"}}}, "b.abbreviation: anoth"),
+    ],
+)
+def test_a_mistake_names_its_key(overrides, message):
+    with pytest.raises(ConfigError, match=message):
+        Plan(load_config(**overrides))
+
+
+def test_a_mistake_stops_snakemake_before_any_job(fresh):
+    output = fresh.output("--cores", "1", "--config", "pvalues={group: 5}", succeeds=False)
+    assert "pvalues.group: unknown key. Did you mean 'groups'?" in output
+    assert "Traceback" not in output
+    assert not fresh.results.exists()
+
+
+def test_the_default_is_the_papers_whole_protocol():
+    plan = Plan(load_config())
+    assert plan.design("pvalues") == {"observed_runs": 50, "groups": 50, "tables": 100}
+    assert plan.design("cluster_number") == {"observed_runs": 20, "groups": 50, "tables": 20}
+    assert (plan.k_max("zoo"), plan.k_max("primary-tumor")) == (10, 30)
+    assert set(plan.entries) - set(plan.available) == {"soybean-small", "vertebral", "leukemia", "seeds"}

@@ -1,0 +1,76 @@
+import re
+
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+
+from sigcat._paper.config import CHECKOUT, load_config
+from sigcat._paper.figures import FIGURES, drawing
+from sigcat._paper.findings.stored import load_runs
+from sigcat._paper.tables import TABLE_FORMATS, TABLES
+
+
+@pytest.fixture(scope="module")
+def results(extended):
+    return extended[0].results
+
+
+def test_the_smoke_run_covers_every_method(results):
+    assert set(pd.read_csv(results / "tables/performance.csv")["method"]) == set(load_config()["methods"])
+
+
+def test_a_set_outside_the_snapshot_is_named_in_the_run_and_the_tables(results):
+    assert "left out: soybean-small" in max((results.parents[1] / ".snakemake/log").iterdir()).read_text()
+    assert "source=uci" in (results / "tables/performance.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_a_users_set_is_in_every_table(table, results):
+    name = "bodies" if table == "numerical" else "survey"
+    # The rows of ranks.csv are methods, and it has no notes in which to name a set.
+    for suffix in set(TABLE_FORMATS) - ({"csv"} if table == "ranks" else set()):
+        assert name in (results / f"tables/{table}.{suffix}").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_users_set_is_in_every_figure(name, results):
+    assert (results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
+    with drawing.drawn(name, load_runs(results)) as figure:
+        assert any("survey" in text.get_text() for text in figure.findobj(Text))
+
+
+def test_the_users_file_was_read_correctly(results):
+    sizes = pd.read_csv(results / "tables/datasets.csv", index_col="dataset")
+    assert sizes.loc["survey", list("nmqk")].tolist() == [60, 5, 16, 3]
+    assert sizes.loc["bodies", list("nmk")].tolist() == [60, 2, 3]
+
+
+def test_a_set_with_no_label_gets_pvalues_and_estimates_of_k(results):
+    pvalues, estimates = (
+        pd.read_csv(results / f"tables/{name}.csv", index_col="dataset").loc["unlabelled"]
+        for name in ("pvalues", "cluster_number")
+    )
+    assert pvalues["k"] == estimates["default_k"] == estimates["bic"] == 3
+    assert pvalues["default_pvalue"] < 0.05
+
+
+def test_the_workflow_passes_snakemakes_lint(fresh):
+    assert "good condition" in fresh.output("--lint")
+
+
+def test_the_docs_show_the_current_rule_graph(fresh):
+    def edges(text, node, edge):
+        names = dict(re.findall(node, text, re.DOTALL))
+        return {(names[tail], names[head]) for tail, head in re.findall(edge, text)}
+
+    drawn = (CHECKOUT / "docs/rulegraph.svg").read_text()
+    current = edges(fresh.output("--rulegraph"), r'(\d+)\[label = "(\w+)"', r"(\d+) -> (\d+)")
+    assert ("collected_runs", "tables") in current
+    assert edges(drawn, r"<title>(\d+)</title>.*?>(\w+)</text>", r"<title>(\d+)&#45;&gt;(\d+)<") == current
+
+
+def test_snakemakes_report_opens_offline(extended, open_page, tmp_path):
+    extended[0].output("--report", str(tmp_path / "provenance.html"))
+    page = open_page(tmp_path / "provenance.html")
+    page.get_by_text("Figures", exact=True).click()
+    page.get_by_text("timing_heatmap.png").first.wait_for()
