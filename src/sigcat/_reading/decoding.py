@@ -3,10 +3,11 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
-from typing import IO
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import IO, Any
 
-from sigcat._reading.problems import MAX_LINE_LENGTH, InputError, Note, quoted
+from sigcat._reading.problems import MAX_LINE_LENGTH, InputError, Note, check_unpacked_size, quoted
 from sigcat._reading.source import BLOCK
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -30,15 +31,21 @@ class Text:
     def __init__(self, stream: IO[bytes], encoding: str | None, notes: list[Note]) -> None:
         self._stream = stream
         self._mends_stray_bytes = False
-        self._encoding = _checked(encoding) if encoding else self._detect(notes)
+        self.encoding = _checked(encoding) if encoding else self._detect(notes)
+
+    def start(self, length: int) -> str:
+        with self._opened() as text:
+            return text.read(length).lstrip("\ufeff")
+
+    def whole(self) -> str:
+        check_unpacked_size(self._stream.seek(0, io.SEEK_END))
+        with self._opened() as text:
+            return _UNDECODED.sub(_as_western, text.read()) if self._mends_stray_bytes else text.read()
 
     def lines(self) -> Iterator[str]:
         """The lines, each ending in one line feed whatever the file has."""
-        self._stream.seek(0)
-        errors = "surrogateescape" if self._mends_stray_bytes else "strict"
-        text = io.TextIOWrapper(self._stream, self._encoding, errors)
         number = 0
-        try:
+        with self._opened() as text:
             while line := text.readline(MAX_LINE_LENGTH + 1):
                 number += 1
                 if len(line) > MAX_LINE_LENGTH:
@@ -54,9 +61,17 @@ class Text:
                     line = _UNDECODED.sub(_as_western, line)
                 # Joined files carry byte-order marks in the middle, and DOS ends files with Ctrl-Z.
                 yield line.strip("\ufeff\x1a")
+
+    @contextmanager
+    def _opened(self) -> Iterator[IO[str]]:
+        self._stream.seek(0)
+        errors = "surrogateescape" if self._mends_stray_bytes else "strict"
+        text = io.TextIOWrapper(self._stream, self.encoding, errors)
+        try:
+            yield text
         except UnicodeError as error:
             raise InputError(
-                f"The file is not valid {self._encoding} text, or is cut short. "
+                f"The file is not valid {self.encoding} text, or is cut short. "
                 "Name its encoding with --encoding."
             ) from error
         finally:
@@ -108,6 +123,25 @@ class Text:
             if len(cells) > 1000:
                 break
         return b"\n".join(list(cells)[:1000])
+
+
+def decoder_for(texts: list[str], encoding: str | None, notes: list[Note]) -> Callable[[Any], Any]:
+    """What turns these texts, which were read as Latin-1, into what their bytes mean."""
+    sample = "\n".join(text for text in texts if not text.isascii()).encode("latin-1", "replace")
+    # Labels are cut to a number of bytes, even in the middle of a character.
+    whole = re.sub(rb"(?m)[\xc2-\xf4][\x80-\xbf]{0,2}$", b"", sample)
+    if (
+        encoding is None
+        and not whole.isascii()
+        and not _UNDECODED.search(whole.decode("utf-8", "surrogateescape"))
+    ):
+        encoding = "utf-8"
+    name = Text(io.BytesIO(sample), encoding, notes).encoding
+
+    def decode(value: Any) -> Any:
+        return value.encode("latin-1", "replace").decode(name, "replace") if isinstance(value, str) else value
+
+    return decode
 
 
 def _checked(encoding: str) -> str:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,15 @@ class Table:
     declared_weight: str | None = None
 
 
+class Merge(NamedTuple):
+    """Merged cells, from the first line and position to the last."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
 @dataclass(frozen=True)
 class Grid:
     """Cells as indices into one list of distinct words, which keeps a million rows small."""
@@ -56,6 +66,7 @@ class Grid:
     lengths: np.ndarray  # of the records, before the short ones were padded
     lines: np.ndarray  # where in the file each record starts
     numbers: frozenset[str] = frozenset()  # the words that spell cells of a numeric type
+    merges: Sequence[Merge] = ()
 
     @classmethod
     def from_records(cls, records: Iterable[Record]) -> "Grid":
@@ -101,4 +112,9 @@ def distinct(words: Iterable[str]) -> tuple[np.ndarray, list[str]]:
 
 
 def trimmed(word: str) -> str:
-    return unicodedata.normalize("NFC", word.replace("\r\n", "\n").replace("\r", "\n").strip(_PADDING))
+    word = word.replace("\r\n", "\n").replace("\r", "\n").strip(_PADDING)
+    if word.isascii():
+        return word
+    # Escapes in JSON and ARFF can spell halves of a surrogate pair, which are no characters.
+    whole = word.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+    return unicodedata.normalize("NFC", whole)

@@ -48,6 +48,7 @@ def find_layout(
     body = _without_repeated_header(body, header, notes)
     if not len(body):
         raise InputError("The file has column names but no rows. If it has no names, give --header-rows 0.")
+    body = _with_merges_filled(body)
     _note_total(body, notes)
     header_text = [header.text(row) for row in range(len(header))]
     names = joined_names(header_text) or [""] * grid.cells.shape[1]
@@ -65,6 +66,18 @@ def find_layout(
         # pandas has made `NA` blank too, and the caller expects each of its rows back.
         body = whole.rows(np.isin(whole.lines, body.lines) | (~filled & (whole.lines > header.lines[-1])))
     return Layout(body, kept, import_ids(header_text))
+
+
+def _with_merges_filled(body: Grid) -> Grid:
+    """Merged cells show one value in all their rows and columns. In a header they are only layout."""
+    if not body.merges:
+        return body
+    cells = body.cells.copy()
+    for top, bottom, left, right in body.merges:
+        first, end = np.searchsorted(body.lines, [top, bottom + 1])
+        if first < end and body.lines[first] == top and left < cells.shape[1]:
+            cells[first:end, left : right + 1] = cells[first, left]
+    return replace(body, cells=cells)
 
 
 def _gaps(body: Grid, is_text: bool) -> np.ndarray:

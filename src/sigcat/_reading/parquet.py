@@ -5,12 +5,7 @@ from typing import IO, Any
 import numpy as np
 
 from sigcat._reading.grid import Column, distinct
-from sigcat._reading.problems import (
-    InputError,
-    check_shape,
-    check_unpacked_size,
-    quoted,
-)
+from sigcat._reading.problems import InputError, check_shape, check_unpacked_size, quoted
 from sigcat._reading.typed import cell_text, typed_column
 
 
@@ -20,17 +15,24 @@ def read_parquet(stream: IO[bytes]) -> list[Column]:
 
     try:
         metadata = pq.read_metadata(stream)
+        groups = [metadata.row_group(number) for number in range(metadata.num_row_groups)]
         check_shape(metadata.num_rows, metadata.num_columns)
-        check_unpacked_size(
-            sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
-        )
+        check_unpacked_size(sum(group.total_byte_size for group in groups))
         # As dictionaries, a long value repeated in every row is held once.
-        file = pq.ParquetFile(stream, read_dictionary=list(range(metadata.num_columns)))
-        table = file.read(use_threads=False)
+        file = pq.ParquetFile(stream, metadata=metadata, read_dictionary=list(range(metadata.num_columns)))
+        declared = metadata.schema.to_arrow_schema()
+        if any(pa.types.is_nested(field.type) for field in declared):
+            n_values = (group.column(i).num_values for group in groups for i in range(group.num_columns))
+            check_shape(sum(n_values), 1)
+            # Arrow cannot join the dictionaries of several row groups inside a list or struct.
+            parts = [file.read_row_group(number, use_threads=False) for number in range(len(groups))]
+            table = pa.concat_tables(parts) if parts else declared.empty_table()
+        else:
+            table = file.read(use_threads=False)
         return [
-            _column(name, values)
-            for name, values in zip(table.column_names, table.columns, strict=True)
-            if not name.startswith("__index_level_")
+            _column(field.name, values, getattr(field.type, "ordered", False))
+            for field, values in zip(declared, table.columns, strict=True)
+            if not field.name.startswith("__index_level_")
         ]
     except InputError:
         raise
@@ -38,14 +40,29 @@ def read_parquet(stream: IO[bytes]) -> list[Column]:
         raise InputError(f"The Parquet file is damaged or cut short ({quoted(error)}).") from error
 
 
-def _column(name: str, values: Any) -> Column:
+def _column(name: str, values: Any, is_ordered: bool) -> Column:
     import pyarrow as pa
 
     if pa.types.is_nested(values.type):
+        check_unpacked_size(sum(map(_unpacked_size, values.chunks)))
         return typed_column(name, *distinct(map(cell_text, values.to_pylist())))
-    encoded = values.dictionary_encode().combine_chunks()
+    try:
+        encoded = values.dictionary_encode().combine_chunks()
+    except pa.ArrowNotImplementedError:  # Half floats and extension types have no dictionary form.
+        return typed_column(name, *distinct(map(cell_text, values.to_pylist())))
     entries = encoded.dictionary.to_pylist()
     if pa.types.is_float32(values.type):
         entries = [entry and np.float32(entry) for entry in entries]
-    codes = encoded.indices.cast(pa.int64()).fill_null(-1).to_numpy()
-    return typed_column(name, codes, entries, encoded.type.ordered)
+    codes = encoded.indices.cast(pa.int32()).fill_null(-1).to_numpy()
+    return typed_column(name, codes, entries, is_ordered)
+
+
+def _unpacked_size(values: Any) -> int:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if pa.types.is_dictionary(values.type):
+        return int(pc.sum(pc.binary_length(values.dictionary).take(values.indices)).as_py() or 0)
+    if pa.types.is_struct(values.type):
+        return sum(map(_unpacked_size, values.flatten()))
+    return _unpacked_size(values.values) if pa.types.is_nested(values.type) else int(values.nbytes)

@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,10 +14,12 @@ from sigcat._reading.decoding import Text
 from sigcat._reading.delimited import read_records
 from sigcat._reading.frame import frame_columns
 from sigcat._reading.grid import Column, Grid, Table
+from sigcat._reading.json_records import is_json, read_json
+from sigcat._reading.labelled import read_labelled
 from sigcat._reading.layout import find_layout, with_unique_names
 from sigcat._reading.options import Options
 from sigcat._reading.parquet import read_parquet
-from sigcat._reading.problems import InputError, Note, with_keywords
+from sigcat._reading.problems import InputError, Note, check_shape, quoted, with_keywords
 from sigcat._reading.source import Source, open_source
 from sigcat._reading.values import Case, answers, usual_decimal_mark
 from sigcat._reading.workbook import read_workbook
@@ -53,12 +57,17 @@ def _read_cells(source: Source, options: Options, notes: list[Note]) -> Table:
     with open_source(source) as (stream, kind):
         if kind == "parquet":
             return Table(read_parquet(stream))
-        if kind == "xlsx":
-            grid = read_workbook(stream, options.sheet, skip_rows, notes)
-            return Table(find_layout(grid, options, "sheet", notes).columns())
+        if kind in ("sav", "dta", "sas7bdat"):
+            path = Path(source).expanduser() if isinstance(source, str | PathLike) and source != "-" else None
+            return read_labelled(stream, kind, path, options, notes)
+        if kind != "text":
+            grid = read_workbook(stream, kind, options.sheet, notes)
+            return Table(find_layout(grid.rows(grid.lines > skip_rows), options, "sheet", notes).columns())
         text = Text(stream, options.encoding, notes)
+        if options.delimiter is None and is_json(text):
+            return Table(read_json(text, notes))
         if is_arff(text):
-            return Table(read_arff(text))
+            return read_arff(text, notes)
         records, delimiter = read_records(text, options.delimiter, skip_rows, notes)
         return Table(find_layout(Grid.from_records(records), options, "text", notes).columns(), delimiter)
 
@@ -66,7 +75,10 @@ def _read_cells(source: Source, options: Options, notes: list[Note]) -> Table:
 def _interpreted(table: Table, options: Options, notes: list[Note]) -> Reading:
     if not table.columns or not len(table.columns[0].codes):
         raise InputError("The file has no rows.")
+    check_shape(len(table.columns[0].codes), len(table.columns))
     columns = with_unique_names(table.columns, notes)
+    if table.declared_weight:
+        notes.append(Note(f"The file declares {quoted(table.declared_weight)} as its weight."))
     mark = usual_decimal_mark(columns, table.delimiter)
     answered = {
         column.name: answers(
@@ -103,7 +115,7 @@ def read_table(
     case: Case = "auto",
     keep_rows: bool = False,
 ) -> pd.DataFrame:
-    """Read a table of answers from a CSV, TSV, xlsx, Parquet or ARFF file, compressed or not.
+    """Read a table of answers from delimited text, a workbook, SPSS, Stata, SAS, JSON, Parquet or ARFF.
 
     Options left at None are worked out from the file. Whatever was guessed, skipped or merged
     is reported as a `UserWarning`. No column is binned or left out, apart from unnamed empty ones.
@@ -124,6 +136,7 @@ def read_table(
     Returns
     -------
     DataFrame with a row for each row of the file. Columns are categories of strings, with NaN for missing.
+    They are ordered where the file declares an order, as value labels do.
 
     Raises
     ------

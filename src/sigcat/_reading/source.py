@@ -19,18 +19,26 @@ from typing import IO, Any, Literal
 from sigcat._reading.problems import InputError, check_unpacked_size, listed, quoted
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
-Format = Literal["text", "xlsx", "parquet"]
+Format = Literal["text", "parquet", "xlsx", "xlsb", "xls", "ods", "sav", "dta", "sas7bdat"]
 
 BLOCK = 2**22
 _UNPACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ": lzma.open}
-_DAMAGE = (EOFError, OSError, RuntimeError, lzma.LZMAError, zipfile.BadZipFile, zlib.error)
+DAMAGE = (EOFError, OSError, RuntimeError, UnicodeError, lzma.LZMAError, zipfile.BadZipFile, zlib.error)
+_FORMATS: dict[bytes, Format] = {
+    rb"PAR1\x15": "parquet",
+    rb"\xd0\xcf\x11\xe0": "xls",
+    rb"\$FL[23]@": "sav",
+    # Before release 117: the release, the byte order and a 1.
+    rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01": "dta",
+    rb"\x00{12}\xc2\xea\x81\x60": "sas7bdat",
+}
 _OTHER_FORMATS = {
-    rb"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected Excel workbook",
-    rb"\$FL[23]@": "an SPSS file",
-    rb"<stata_dta>": "a Stata file",
+    rb"\x00{12}\xc2\xea\x81\x63": "a SAS catalog of value labels",
+    rb"HEADER RECORD\*{7}LIB": "a SAS transport file",
+    rb"(?s).{40}ASCII SPSS PORT FILE": "an SPSS portable file",
+    rb"\x09[\x00\x02\x04][\x04\x06]\x00": "a worksheet of Excel 4 or earlier",
     rb"%PDF-": "a PDF document",
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)": "an HTML or XML document",
-    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"[^"\n]*"\s*:': "JSON",
     rb"(?s).{257}ustar(\x00|  \x00)": "a tar archive",
 }
 
@@ -42,7 +50,7 @@ def open_source(source: Source) -> Iterator[tuple[IO[bytes], Format]]:
         stream = _open(source, stack)
         try:
             stream, kind = _unpack(stream, stack)
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise InputError(
                 f"The file cannot be unpacked; it may be damaged or cut short ({error})."
             ) from error
@@ -50,7 +58,7 @@ def open_source(source: Source) -> Iterator[tuple[IO[bytes], Format]]:
         for signature, name in _OTHER_FORMATS.items():
             if re.match(signature, start):
                 raise _unsupported(name)
-        yield stream, "parquet" if start.startswith(b"PAR1\x15") else kind
+        yield stream, next((name for signature, name in _FORMATS.items() if re.match(signature, start)), kind)
 
 
 def _unsupported(name: str) -> InputError:
@@ -99,9 +107,9 @@ def _unpack(stream: IO[bytes], stack: ExitStack) -> tuple[IO[bytes], Format]:
     check_unpacked_size(sum(member.file_size for member in archive.infolist()))
     names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
     if "[Content_Types].xml" in names:
-        return stream, "xlsx"
-    if "mimetype" in names:
-        raise _unsupported("an OpenDocument file")
+        return stream, "xlsb" if "xl/workbook.bin" in names else "xlsx"
+    if "content.xml" in names and len(names) > 1:
+        return stream, "ods"
     if len(names) != 1:
         raise InputError(
             f"The zip archive holds {listed([quoted(name) for name in names])}. Unpack the table."

@@ -58,7 +58,7 @@ def series_column(name: str, series: pd.Series) -> Column:
         # True equals 1 in Python, so a column that has either may hide the other.
         if series.dtype != object or not _may_mix_truth_and_numbers(series, values):
             return typed_column(name, codes, values)
-    except (TypeError, NotImplementedError):  # Lists cannot be hashed.
+    except (TypeError, NotImplementedError, UnicodeError):  # Lists and broken text cannot be hashed.
         pass
     return typed_column(name, *distinct(map(cell_text, series.tolist())))
 

@@ -1,85 +1,129 @@
-"""Excel workbooks."""
+"""Excel and OpenDocument workbooks."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import closing
-from itertools import islice
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import zipfile
+from dataclasses import replace
+from pathlib import Path
 from typing import IO, Any
 
-from sigcat._reading.grid import Grid, Record
-from sigcat._reading.problems import InputError, Note, listed, quoted
+import numpy as np
+
+from sigcat._reading import problems, sheet_xml
+from sigcat._reading.grid import Grid, Merge, distinct, trimmed
+from sigcat._reading.problems import InputError, Note, check_shape, listed, long_cell, quoted
+from sigcat._reading.sheet_choice import Sheet, choose_sheet
+from sigcat._reading.source import DAMAGE
 from sigcat._reading.typed import cell_text
 
+_ODS_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
+_ODS_ROWS, _ODS_COLUMNS = 2**20, 2**14
 
-def read_workbook(stream: IO[bytes], sheet: str | int | None, skip_rows: int, notes: list[Note]) -> Grid:
-    from openpyxl import load_workbook
 
+def read_workbook(stream: IO[bytes], kind: str, wanted: str | int | None, notes: list[Note]) -> Grid:
+    with tempfile.TemporaryDirectory() as folder:
+        # calamine names the cause of a failure only if a file's name tells it the format.
+        path = Path(folder, f"workbook.{kind}")
+        with path.open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        try:
+            size = path.stat().st_size if kind == "xls" else _unpacked_size(path)
+            titles, sheets = _load(path, "" if wanted is None else str(wanted), size)
+            if not titles:
+                raise InputError("The workbook has no worksheet.")
+            if not sheets:
+                raise InputError(
+                    f"There is no sheet {quoted(wanted)}. --sheet takes one of "
+                    f"{listed([*map(quoted, titles)], 20)}, or its number from 1."
+                )
+            sheet = choose_sheet(sheets, notes)
+            grid = sheet.grid
+            if kind == "xlsx":
+                grid = sheet_xml.with_xlsx_results(path, sheet.title, grid, notes)
+            elif kind == "ods":
+                _check_uncut(grid)
+                grid = replace(grid, merges=sheet_xml.ods_merges(path, titles.index(sheet.title)))
+        except DAMAGE as error:
+            raise _damaged(error) from error
+    _check_limits(grid)
+    return grid
+
+
+def _damaged(cause: object) -> InputError:
+    return InputError(f"The file is damaged or cut short, or is not a workbook ({quoted(cause)}).")
+
+
+def _unpacked_size(path: Path) -> int:
+    with zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+        for member in members:
+            if member.filename.endswith((".xml", ".bin")):
+                with archive.open(member) as part:  # Reading to the end checks the checksum.
+                    while part.read(2**20):
+                        pass
+    if path.suffix == ".ods" and all(member.filename != "mimetype" for member in members):
+        with zipfile.ZipFile(path, "a") as archive:  # Google Sheets left it out, and calamine insists.
+            archive.writestr("mimetype", _ODS_TYPE)
+    return sum(member.file_size for member in members)
+
+
+def _load(path: Path, wanted: str, size: int) -> tuple[list[str], list[Sheet]]:
+    n_bytes, n_seconds = 2 * problems.MAX_UNPACKED_BYTES + 16 * size, 5 + size // 500_000
+    script = Path(__file__).with_name("calamine_child.py")
+    command = [sys.executable, "-P", str(script), str(path), wanted, str(max(n_bytes, 2**28)), str(n_seconds)]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"}
     try:
-        with warnings.catch_warnings():
-            # They concern styles and extensions, which do not affect values.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            with (
-                closing(load_workbook(stream, read_only=True, keep_links=False)) as formulas,
-                closing(load_workbook(stream, read_only=True, keep_links=False, data_only=True)) as results,
-            ):
-                title = _choose(formulas.worksheets, sheet, notes)
-                return Grid.from_records(_records(formulas[title], results[title], skip_rows))
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl lets through whatever its XML and zip readers raise.
-        raise InputError(f"The file is damaged, or is not an Excel workbook ({quoted(error)}).") from error
+        child = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, env=environment, timeout=50 * n_seconds
+        )
+    except subprocess.TimeoutExpired as error:
+        raise _damaged("reading it does not come to an end") from error
+    if child.returncode:
+        raise _failure(child.returncode, child.stderr.decode(errors="replace"), path)
+    titles, sheets = pickle.loads(child.stdout)
+    return titles, [Sheet(sheet["title"], sheet["is_visible"], _grid(sheet)) for sheet in sheets]
 
 
-def _rows(worksheet: Any, values_only: bool = True) -> Iterator[Any]:
-    # Some writers declare too small a range, which would cut rows off.
-    worksheet.reset_dimensions()
-    return worksheet.iter_rows(values_only=values_only)
+def _failure(status: int, errors: str, path: Path) -> InputError:
+    if -status == getattr(signal, "SIGXCPU", None):
+        return _damaged("reading it does not come to an end")
+    if "PasswordError" in errors or "EncryptedPackage".encode("utf-16-le") in path.read_bytes():
+        return InputError("The workbook is protected by a password. Save a copy without one.")
+    if any(sign in errors.lower() for sign in ("memory", "capacity overflow", "cell limit", "exceeds")):
+        return InputError(
+            "A sheet unpacks to more than the limit on memory, or the workbook is damaged. Delete any "
+            "cells far outside the table, choose another sheet with --sheet, or save the table as CSV."
+        )
+    return _damaged(errors.strip().rpartition("\n")[2].partition(": ")[2] or f"exit status {status}")
 
 
-def _choose(worksheets: list[Any], sheet: str | int | None, notes: list[Note]) -> str:
-    titles = [worksheet.title for worksheet in worksheets]
-    names = listed([quoted(title) for title in titles], 20)
-    if sheet is not None:
-        if sheet in titles:
-            return str(sheet)
-        if str(sheet).isdecimal() and 1 <= int(sheet) <= len(titles):
-            return titles[int(sheet) - 1]
+def _grid(sheet: dict[str, Any]) -> Grid:
+    texts = [trimmed(cell_text(value)) for value in sheet["values"]]
+    numbers = (text for text, value in zip(texts, sheet["values"], strict=True) if not isinstance(value, str))
+    renumbered, words = distinct(texts)
+    lines = np.asarray(sheet["lines"])
+    cells = renumbered[np.asarray(sheet["codes"])].reshape(len(lines), -1 if len(lines) else 0)
+    check_shape(len(lines), sheet["first_column"] + cells.shape[1])
+    cells = np.pad(cells, [(0, 0), (sheet["first_column"], 0)])
+    merges = [Merge(top + 1, bottom + 1, left, right) for (top, left), (bottom, right) in sheet["merged"]]
+    return Grid(cells, words, np.full(len(lines), cells.shape[1]), lines, frozenset(numbers), merges)
+
+
+def _check_uncut(grid: Grid) -> None:
+    """calamine drops without a word whatever lies past these bounds."""
+    if len(grid) and (grid.lines[-1] >= _ODS_ROWS or grid.cells.shape[1] >= _ODS_COLUMNS):
         raise InputError(
-            f"There is no sheet {quoted(sheet)}. --sheet takes one of {names}, or its number from 1."
+            f"The sheet reaches the limit of {_ODS_ROWS:,} rows or {_ODS_COLUMNS:,} columns. "
+            "Delete any cells far outside the table, or save the table as CSV."
         )
-    used, tables = [], []
-    for worksheet in worksheets:
-        filled = [sum(value is not None for value in row) for row in islice(_rows(worksheet), 200)]
-        if any(filled):
-            used.append(worksheet.title)
-        if sum(n_cells > 1 for n_cells in filled) > 2 and worksheet.sheet_state == "visible":
-            tables.append(worksheet.title)
-    candidates = tables or used or titles[:1]
-    if len(candidates) > 1:
-        raise InputError(f"The workbook has several sheets with data: {names}. Choose one with --sheet.")
-    if len(used) > 1:
-        notes.append(
-            Note(f"Of the sheets {names}, {quoted(candidates[0])} was read. --sheet chooses another.")
-        )
-    return candidates[0]
 
 
-def _records(formulas: Any, results: Any, skip_rows: int) -> Iterator[Record]:
-    from openpyxl.utils.escape import unescape
-
-    # Results alone would show a formula that was never calculated as a blank. They are parsed only if needed.
-    result_rows = enumerate(_rows(results, values_only=False), 1)
-    for number, cells in islice(enumerate(_rows(formulas, values_only=False), 1), skip_rows, None):
-        if any(cell.data_type == "f" for cell in cells):
-            saved = next(row for position, row in result_rows if position == number)
-            for cell, result in zip(cells, saved, strict=True):
-                if cell.data_type == "f" and result.value is None and result.data_type == "n":
-                    raise InputError(
-                        f"Cell {cell.coordinate} holds a formula with no saved result. "
-                        "Open the workbook in a spreadsheet and save it again."
-                    )
-            cells = saved
-        record = [cell_text(cell.value) for cell in cells]
-        while record and not record[-1]:
-            record.pop()
-        yield number, [unescape(text) for text in record]
+def _check_limits(grid: Grid) -> None:
+    longest = max(grid.words, key=len)
+    if len(longest) > problems.MAX_CELL_LENGTH:
+        raise long_cell(f"Line {grid.lines[(grid.cells == grid.words.index(longest)).any(axis=1).argmax()]}")
