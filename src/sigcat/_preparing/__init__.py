@@ -1,16 +1,25 @@
 """From the table as read to the attributes that are clustered."""
 
-from sigcat._preparing.bins import binned
-from sigcat._preparing.columns import REASONS, OptionError, Prepared, find_column, prepare
-from sigcat._preparing.roles import MOST_CATEGORIES, counts_of
+from sigcat._preparing.choices import Choices, OptionError, find_column
+from sigcat._preparing.draft import Attribute, Decision
+from sigcat._preparing.recipe import Recipe
+from sigcat._preparing.released import binned, counts_of, prepare
+from sigcat._preparing.roles import MOST_CATEGORIES, REASONS, Role
+from sigcat._preparing.stage import Prepared, prepare_column
 
 __all__ = [
     "MOST_CATEGORIES",
     "REASONS",
+    "Attribute",
+    "Choices",
+    "Decision",
     "OptionError",
     "Prepared",
+    "Recipe",
+    "Role",
     "binned",
     "counts_of",
     "find_column",
     "prepare",
+    "prepare_column",
 ]

@@ -1,0 +1,103 @@
+"""The last rule: each column that is still open becomes one attribute, or is left out."""
+
+import numpy as np
+
+from sigcat._preparing.bins import exact_names, quantile_edges, readable_names, rounded_edges
+from sigcat._preparing.choices import OptionError
+from sigcat._preparing.draft import Draft
+from sigcat._preparing.field import Field
+from sigcat._preparing.order import reading_order, scale_order, stands_aside
+from sigcat._preparing.roles import SAME_ANSWER, Role
+from sigcat._preparing.steps import POOLED, Answers, Ranges
+from sigcat._preparing.typed import is_closed, options_of
+from sigcat._reading import counted, listed, quoted
+
+BINNED = "cut into ranges"
+POOLING = "typed and rare answers pooled"
+_MAY_BE_CLOSED = (Role.CATEGORIES, Role.FREE_TEXT, Role.MANY_VALUES)
+_MOST_SORTED = 100
+
+
+def settle(draft: Draft) -> None:
+    for name, role in draft.chosen.items():
+        if role is Role.CATEGORIES:
+            _use_words(draft, draft.as_read[name], None)
+        elif role is Role.CONTINUOUS:
+            _use_ranges(draft, draft.fields[name])
+        else:
+            draft.leave_out(name, role)
+    for field in draft.open():
+        role = draft.roles[field.name]
+        if role is Role.CONTINUOUS:
+            _use_ranges(draft, field)
+        elif draft.choices.tidy and role in _MAY_BE_CLOSED:
+            _use_if_closed(draft, field, role)
+        elif role is Role.CATEGORIES:
+            _use_words(draft, field, None)
+        else:
+            draft.leave_out(field.name, role)
+
+
+def _use_if_closed(draft: Draft, field: Field, role: Role) -> None:
+    is_option = options_of(field, draft)
+    if len(field.words) == 1:
+        draft.leave_out(field.name, Role.CONSTANT, SAME_ANSWER)
+    elif is_option.all() and (role is Role.CATEGORIES or field.is_declared):
+        _use_words(draft, field, None)
+    elif is_closed(field, is_option):
+        _use_words(draft, field, None if is_option.all() else is_option)
+    else:
+        draft.leave_out(field.name, Role.FREE_TEXT if role is Role.CATEGORIES else role)
+
+
+def _use_words(draft: Draft, field: Field, is_option: np.ndarray | None) -> None:
+    step = answers_step(field, is_option, draft.blanks.get(field.name, []), by_scale=draft.choices.tidy)
+    draft.use(step, [draft.attribute(field.name, step.n_ordered)])
+    if is_option is not None:
+        rare, rows = (
+            counted(np.count_nonzero(~is_option), "answer"),
+            counted(field.counts[~is_option].sum(), "row"),
+        )
+        text = f"Pooled {rare} in {rows} as {POOLED}, since so few gave each that they may have been typed."
+        draft.decide(field.name, POOLING, text)
+
+
+def answers_step(field: Field, is_option: np.ndarray | None, blanks: list[str], *, by_scale: bool) -> Answers:
+    shown = np.flatnonzero(field.counts > 0 if is_option is None else is_option)
+    words, numbers = [field.words[position] for position in shown], field.numbers[shown]
+    if not (by_scale and field.is_declared):
+        words = reading_order(words, numbers)
+    n_ordered = 0
+    if by_scale and field.is_declared:
+        words.sort(key=stands_aside)
+        n_ordered = sum(not stands_aside(word) for word in words)
+    elif by_scale:
+        if np.isnan(numbers).any() and len(words) <= _MOST_SORTED:
+            in_order, n_ordered = scale_order(tuple(words))
+            words = list(in_order)
+        if field.is_numeric and not n_ordered:
+            n_ordered = int(np.count_nonzero(~np.isnan(numbers)))
+    if is_option is not None:
+        words = [*(word for word in words if word != POOLED), POOLED]
+    return Answers(
+        [field.name], [field.name], words, n_ordered, blanks, None if is_option is None else POOLED
+    )
+
+
+def _use_ranges(draft: Draft, field: Field) -> None:
+    step = ranges_step(
+        field, draft.choices.bins, draft.blanks.get(field.name, []), is_tidy=draft.choices.tidy
+    )
+    draft.use(step, [draft.attribute(field.name, step.n_ordered)])
+    draft.decide(
+        field.name, BINNED, f"Its numbers were cut into ranges: {listed([*map(quoted, step.values)], 12)}."
+    )
+
+
+def ranges_step(field: Field, n_bins: int, blanks: list[str], *, is_tidy: bool) -> Ranges:
+    edges = quantile_edges(field, n_bins)
+    if not edges:
+        raise OptionError(f"--bin: {quoted(field.name)} does not hold two different numbers.")
+    edges = rounded_edges(field, edges) if is_tidy else edges
+    names = readable_names(field, edges) if is_tidy else exact_names(edges)
+    return Ranges([field.name], [field.name], names, edges, blanks)

@@ -1,0 +1,210 @@
+"""Columns that a survey platform wrote, told by their names, their contents and their neighbours."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from sigcat._preparing import platforms
+from sigcat._preparing.draft import Draft
+from sigcat._preparing.field import Field
+from sigcat._preparing.layouts import found_by_layout, is_measured
+from sigcat._preparing.roles import Role, mostly
+from sigcat._preparing.words import folded, name_words
+
+# These keep the reason that they have in any table.
+_PLAIN_ROLES = (Role.EMPTY, Role.CONSTANT, Role.IDENTIFIER, Role.TIMESTAMP, Role.EARLIER_RESULT)
+_LONGEST_NAME = 300
+_STAMP = re.compile(r"(?:\D{0,12}\d{1,4}\D{1,12}\d{1,4}\D{1,12}\d{1,4}).{0,12}?\d[:.h]\d\d.{0,25}")
+_PHONE = re.compile(r"\+?\d[\d ()./-]{7,17}\d")
+
+Found = Iterator[tuple[str, str]]  # a column, and what it is
+
+
+def leave_out_bookkeeping(draft: Draft) -> None:
+    _recognise_more(draft)
+    found = dict(found_by_layout(draft)) | dict(_by_name_or_content(draft)) | dict(_by_import_id(draft))
+    draft.is_export = len(found) >= 2
+    found |= _by_company(draft, found)
+    found |= _copies_of(draft, found)
+    for field in draft.open():
+        if field.name in found and draft.roles[field.name] not in _PLAIN_ROLES:
+            draft.leave_out(field.name, Role.BOOKKEEPING, f"{found[field.name]}, not an answer")
+    for field in draft.open(Role.CONTINUOUS, Role.CATEGORIES):
+        if _is_weight(field, draft):
+            draft.leave_out(
+                field.name, Role.WEIGHT, "it looks like a survey weight, which --weight would apply"
+            )
+        elif field.counts.max() >= 0.95 * field.n_filled and _asks_consent(field, draft):
+            because = "it is a consent or attention item that nearly everyone passed"
+            draft.leave_out(field.name, Role.BOOKKEEPING, because)
+
+
+def _recognise_more(draft: Draft) -> None:
+    """Times as other languages write them, and telephone or document numbers that some rows share."""
+    for field in draft.open(Role.IDENTIFIER, Role.FREE_TEXT, Role.MANY_VALUES, Role.CONTINUOUS):
+        if len(field.words) > 20 and mostly(_STAMP, field.sample):
+            draft.roles[field.name] = Role.TIMESTAMP
+        elif len(field.words) > 20 and mostly(_PHONE, field.sample) and _are_serials(field):
+            draft.roles[field.name] = Role.IDENTIFIER
+
+
+def _are_serials(field: Field) -> bool:
+    """Amounts of money vary in length, and are often round."""
+    words = [word for word in field.sample if word.isdecimal()]
+    lengths = np.bincount([len(word) for word in words], minlength=1)
+    return (
+        lengths.max() >= 0.9 * len(field.sample)
+        and sum(word.endswith("00") for word in words) < len(words) / 5
+    )
+
+
+def _code(name: str, draft: Draft) -> str:
+    """LimeSurvey may write `lastpage. Last page`, and Qualtrics `Status [Response Type]`."""
+    code = draft.questions[name].code[-_LONGEST_NAME:]
+    return re.sub(r"^([a-z]\w+)\. .*|^(?:X\.U\.FEFF\.|ï\.\.)| \(\d+\)$", r"\1", code)
+
+
+def _key(name: str, draft: Draft) -> str:
+    return folded(_code(name, draft).partition(" [")[0]).replace(" ", "")
+
+
+def _by_import_id(draft: Draft) -> Found:
+    ids = draft.reading.platform_ids
+    has_questions = any(platforms.QUALTRICS_QUESTION.fullmatch(id_) for id_ in ids.values())
+    for name, id_ in ids.items():
+        if platforms.QUALTRICS_EXTRA.fullmatch(id_):
+            yield name, "it is a timer, a display order or a detail of the browser"
+        elif has_questions and not platforms.QUALTRICS_QUESTION.fullmatch(id_):
+            yield name, "Qualtrics marks it as its own or as embedded data"
+
+
+def _by_name_or_content(draft: Draft) -> Found:
+    details = defaultdict(list)
+    for name, field in draft.fields.items():
+        code = _code(name, draft)
+        if _key(name, draft) in platforms.CERTAIN or platforms.CERTAIN_PATTERN.fullmatch(code):
+            yield name, "it is named like a survey platform's own record"
+        elif _names_interviewer(code, platforms.INTERVIEWER):
+            yield name, "it says who asked the questions"
+        elif not field.is_numeric and mostly(platforms.MACHINE_VALUE, field.sample, longest=1000):
+            yield name, "it holds addresses, coordinates or details of a device"
+        elif _is_form_status(code, field, draft):
+            yield name, "it says whether a form was completed"
+        elif draft.position[name] <= 3 and mostly(platforms.QUIZ_SCORE, field.sample):
+            yield name, "it is a quiz's score"
+        elif not field.is_numeric and _is_display_order(field):
+            yield name, "it is the order in which things were shown"
+        elif match := platforms.BROWSER_DETAIL.fullmatch(code):
+            details[match[1]].append(name)
+    for names in details.values():
+        if len(names) >= 3 and any(mostly(platforms.SCREEN, draft.fields[name].sample) for name in names):
+            yield from ((name, "it is a detail of the browser") for name in names)
+
+
+def _names_interviewer(code: str, titles: frozenset[str]) -> bool:
+    words = set(name_words(re.sub(r"\b[ld]['’]", "", re.split(r"[/.](?=\w{4})", code)[-1])))
+    return bool(words & titles) and all(
+        w in titles or w in platforms.WHO or w.isdecimal() or len(w) == 1 for w in words
+    )
+
+
+def _is_form_status(code: str, field: Field, draft: Draft) -> bool:
+    """REDCap ends each form with 0 (incomplete), 1 (unverified) or 2 (complete)."""
+    if not (code.endswith("_complete") or code == "Complete?") or len(field.words) > 3:
+        return False
+    words = set(field.folded_words)
+    is_redcap = folded(draft.names[0]) == "record id" or ("2" in words and "1" not in words)
+    is_last = field.name == draft.names[-1] and "2" in words
+    return words <= {"complete", "incomplete", "unverified"} or (
+        words <= {"0", "1", "2"} and (is_redcap or is_last)
+    )
+
+
+def _is_display_order(field: Field) -> bool:
+    if len(field.words) < 2 or "|" not in field.words[0]:
+        return False
+    return len({frozenset(word.split("|")) for word in field.sample}) == 1
+
+
+def _by_company(draft: Draft, found: dict[str, str]) -> dict[str, str]:
+    """Names that a question might also have count beside other bookkeeping, if the contents fit."""
+    machine_made = set(found) | {name for name, role in draft.roles.items() if role in _PLAIN_ROLES}
+    names, more = draft.names, {}
+    doubtful = [
+        (p, kind) for p, name in enumerate(names) if name not in found and (kind := _kind(name, draft))
+    ]
+    for position, kind in [*doubtful, *reversed(doubtful)]:
+        name = names[position]
+        sides = [names[p] in machine_made for p in (position - 1, position + 1) if 0 <= p < len(names)]
+        if name not in more and _fits(kind, draft.fields[name], sides, draft.is_export):
+            more[name] = "its name, its contents and its place are those of a survey platform's own record"
+            machine_made.add(name)
+    return more
+
+
+def _kind(name: str, draft: Draft) -> frozenset[str] | None:
+    key = _key(name, draft)
+    if draft.questions[name].item:
+        return None
+    if _names_interviewer(_code(name, draft), platforms.SUPERVISOR):
+        return platforms.SUPERVISOR
+    kinds = (platforms.STATUS, platforms.DURATION, platforms.PROGRESS, platforms.LANGUAGE, platforms.DEVICE)
+    return next((kind for kind in (*kinds, platforms.PLACE, platforms.ACCOUNT) if key in kind), None)
+
+
+def _fits(kind: frozenset[str], field: Field, sides: list[bool], is_export: bool) -> bool:
+    is_beside, is_between = any(sides), all(sides) and is_export
+    if not field.n_filled:
+        return False
+    if kind is platforms.STATUS:
+        is_coded = field.is_numeric and field.counts.max() >= 0.6 * field.n_filled
+        is_worded = len(field.words) <= 8 and set(field.folded_words) <= platforms.STATUS_VALUES
+        return (is_worded and is_beside) or (is_coded and is_beside and is_export)
+    if kind is platforms.DURATION:
+        is_timed = field.is_numeric and len(field.words) > min(100, field.n_filled / 3)
+        return (is_timed or ":" in field.words[0]) and is_beside and (is_export or all(sides))
+    if kind is platforms.PROGRESS:
+        is_mostly_done = field.is_numeric and field.numbers[field.counts.argmax()] == np.nanmax(field.numbers)
+        return is_mostly_done and is_beside
+    if kind is platforms.LANGUAGE:
+        return is_beside and (is_export or all(sides)) and mostly(platforms.LANGUAGE_CODE, field.sample)
+    if kind is platforms.PLACE:
+        return is_measured(field) and (is_export or is_beside) and np.median([*map(len, field.sample)]) >= 7
+    if kind is platforms.DEVICE:
+        return is_between or (
+            is_export and is_beside and field.n_filled == len(field) and field.name.islower()
+        )
+    return is_between or (is_export and is_beside and folded(field.name) in ("username", "seed", "collector"))
+
+
+def _copies_of(draft: Draft, found: dict[str, str]) -> dict[str, str]:
+    """An interviewer's name in any language goes hand in hand with the device or the account."""
+    sources = [draft.fields[name] for name in found]
+    sources = [field for field in sources if 3 <= len(field.words) <= field.n_filled / 5]
+    sizes, patterns = {len(field.words) for field in sources}, {field.pattern for field in sources}
+    return {
+        field.name: "it goes hand in hand with the platform's own records"
+        for field in draft.open()
+        if field.name not in found and len(field.words) in sizes and field.pattern in patterns
+    }
+
+
+def _is_weight(field: Field, draft: Draft) -> bool:
+    if field.name == draft.reading.declared_weight:
+        return True
+    name = " ".join(name_words(_code(field.name, draft)))
+    is_certain = platforms.WEIGHT.fullmatch(name)
+    if not (is_certain or platforms.PLAIN_WEIGHT.fullmatch(name)) or not (field.numbers >= 0).all():
+        return False
+    # A body weighs more than one, whatever the unit.
+    mean = np.average(field.numbers, weights=field.counts)
+    is_scaled = abs(mean - 1) < 0.03 or (draft.is_export and mean < 2)
+    return bool((field.numbers % 1).any() and (is_certain or is_scaled)) or bool(is_certain and mean > 300)
+
+
+def _asks_consent(field: Field, draft: Draft) -> bool:
+    question = draft.questions[field.name]
+    texts = [" ".join(name_words(question.code[:_LONGEST_NAME])), folded(question.text[-_LONGEST_NAME:])]
+    return not question.item and any(platforms.CONSENT.search(text) for text in texts)

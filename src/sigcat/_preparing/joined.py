@@ -1,0 +1,240 @@
+"""Recognising ticked options that are joined in one cell, and learning the options from the cells."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+
+from sigcat._preparing.draft import Attribute, Draft
+from sigcat._preparing.field import Field
+from sigcat._preparing.pieces import OptionFinder, pieces_of
+from sigcat._preparing.roles import Role
+from sigcat._preparing.steps import POOLED, Joined
+from sigcat._preparing.typed import least_rows
+from sigcat._preparing.words import NOTHING, folded
+from sigcat._reading import counted
+
+KIND = "split into options"
+_MOST_OPTIONS = 120
+_LONGEST_CELL = 5000
+# Where options may part. A platform that joins by a bare comma leaves `, ` to the options' own text.
+_JOINTS = {
+    ";": re.compile(r";"),
+    "|": re.compile(r"\|"),
+    "\n": re.compile(r"\n"),
+    ",": re.compile(r"(?<!\d),(?! )|,(?! |\d{3}(?!\d))"),
+    ", ": re.compile(r", "),
+    "┋": re.compile(r"┋"),
+    "、": re.compile(r"、"),
+    "，": re.compile(r"，"),
+    "/ ": re.compile(r"(?<! )/ "),
+    "/": re.compile(r"/"),
+    " ": re.compile(r" "),
+}
+_CODE = re.compile(r"\d+|\w*[_\d]\w*")
+
+Cells = list[tuple[list[str], int]]  # each different cell's parts, and its number of rows
+
+
+@dataclass(frozen=True)
+class _Split:
+    separator: str
+    options: list[str]
+    n_explained: int  # rows that join several options
+    is_ranking: bool
+
+
+def split_joined(draft: Draft) -> None:
+    for field in draft.open(
+        Role.CATEGORIES, Role.CONTINUOUS, Role.FREE_TEXT, Role.MANY_VALUES, Role.IDENTIFIER
+    ):
+        if split := None if field.is_declared else find_options(field):
+            _use(draft, field, split)
+
+
+def _use(draft: Draft, field: Field, split: _Split) -> None:
+    finder, items = OptionFinder(split.options, split.separator), list(split.options)
+    is_typed = any(len(items) in finder.find(word) for word in field.sample) and not split.is_ranking
+    items += [POOLED] * (is_typed and POOLED not in items)
+    names = [draft.new_name(f"{field.name} [{item}]") for item in items]
+    question = draft.questions[field.name]
+    text = f"{question.text} [{question.item}]" if question.item else question.text
+    draft.use(
+        Joined(
+            [field.name],
+            names,
+            split.options,
+            split.separator,
+            split.is_ranking,
+            draft.blanks.get(field.name, []),
+        ),
+        [
+            Attribute(field.name, text, item, not split.is_ranking, len(items) * split.is_ranking)
+            for item in items
+        ],
+    )
+    options = counted(len(split.options), "option")
+    told = f"Its cells list ticked options, so each of the {options} became a yes/no attribute."
+    if split.is_ranking:
+        told = f"Its cells rank {options}, so each option's place became an attribute."
+    draft.decide(field.name, KIND, told + f" Typed and very rare ones count as {POOLED}." * is_typed)
+
+
+def find_options(field: Field) -> _Split | None:
+    if len(field.words) < 3:
+        return None
+    sample = {word: count for word, count in field.sample.items() if len(word) <= _LONGEST_CELL}
+    text = "\0".join(sample)
+    splits = [_try(sample, sep, len(field)) for sep, joint in _JOINTS.items() if joint.search(text)]
+    # Options hold spaces and slashes, so those are the last resort.
+    return max(
+        filter(None, splits), key=lambda s: (s.separator not in (" ", "/"), s.n_explained), default=None
+    )
+
+
+def _try(sample: dict[str, int], separator: str, n_rows: int) -> _Split | None:
+    if not _has_few_pieces(sample, separator):
+        return None
+    cells = [(parts, count) for word, count in sample.items() if (parts := _parts(word, separator))]
+    n_answered = sum(count for _, count in cells)
+    if sum(count for parts, count in cells if len(parts) > 1) < max(2, 0.01 * n_answered):
+        return None
+    spellings = _merge_spellings(cells, separator)
+    cells = _glued([([spellings[part] for part in parts], count) for parts, count in cells], separator)
+    ticks: Counter[str] = Counter()
+    for parts, count in cells:
+        ticks.update(dict.fromkeys(parts, count))
+    has_typing = sum(count == 1 for count in ticks.values()) >= 2
+    least = least_rows(n_answered, n_rows, has_typing=has_typing)
+    options = {part: count for part, count in ticks.items() if count >= least or _is_code(part, ticks)}
+    n_chosen = sum(count for part, count in options.items() if folded(part) not in NOTHING)
+    n_typed = sum(count for parts, count in cells if not all(part in options for part in parts))
+    if not 2 <= len(options) <= _MOST_OPTIONS or n_chosen < 2 * n_typed or n_typed > 0.6 * n_answered:
+        return None
+    several = [(known, n) for parts, n in cells if len(known := [p for p in parts if p in options]) > 1]
+    if not _options_recombine(cells, several, options, separator):
+        return None
+    is_ranking = all(count >= 0.95 * n_answered for count in options.values())
+    in_order = sorted(options, key=lambda option: (0 if is_ranking else -options[option], option))
+    if all(option.isdecimal() for option in options):
+        in_order.sort(key=lambda option: option.zfill(20))
+    return _Split(separator, in_order, sum(count for _, count in several), is_ranking)
+
+
+def _has_few_pieces(sample: dict[str, int], separator: str) -> bool:
+    """A quick first look, which spares the work on prose."""
+    pieces: Counter[str] = Counter()
+    for word, count in sample.items():
+        pieces.update(dict.fromkeys(_JOINTS[separator].split(word), count))
+    n_once = sum(count == 1 for count in pieces.values())
+    if separator == " ":  # only codes are joined by spaces, and nobody types among them
+        return len(pieces) <= _MOST_OPTIONS and n_once <= 2 + 0.05 * pieces.total()
+    return n_once <= 0.6 * pieces.total()
+
+
+def _is_code(part: str, ticks: Counter[str]) -> bool:
+    return len(part) <= 2 and part.isdecimal() and len(ticks) <= 30
+
+
+def _parts(cell: str, separator: str) -> list[str]:
+    """The cell cut at the separator, though not inside brackets."""
+    parts: list[str] = []
+    pieces = _JOINTS[separator].split(cell)
+    n_open, n_closers_left = 0, cell.count(")") + cell.count("）")
+    for piece in pieces:
+        if n_open > 0 and n_closers_left:
+            parts[-1] += separator + piece
+        else:
+            parts.append(piece)
+            n_open = 0
+        n_closed = piece.count(")") + piece.count("）")
+        n_open += piece.count("(") + piece.count("（") - n_closed
+        n_closers_left -= n_closed
+    return [part.strip() for part in parts if pieces_of(part, separator)]
+
+
+def _merge_spellings(cells: Cells, separator: str) -> dict[str, str]:
+    counts: Counter[str] = Counter()
+    for parts, count in cells:
+        counts.update(dict.fromkeys(parts, count))
+    commonest: dict[tuple[str, ...], str] = {}
+    in_order = sorted(counts, key=lambda part: (-counts[part], part))
+    return {part: commonest.setdefault(tuple(pieces_of(part, separator)), part) for part in in_order}
+
+
+def _glued(cells: Cells, separator: str) -> Cells:
+    """Parts rejoined where the separator belongs to an option's own text."""
+    pairs: Counter[tuple[str, str]] = Counter()
+    for parts, count in cells:
+        for pair in pairwise(["", *parts, ""]):  # "" is the cell's edge
+            pairs[pair] += count
+    after, before = defaultdict(set), defaultdict(set)
+    # What one person typed says nothing of the options, unless the table is small.
+    noise = 1 if pairs.total() > 200 else 0
+    totals: Counter[str] = Counter()
+    for (first, _), count in pairs.items():
+        totals[first] += count
+    for (first, second), count in pairs.items():
+        if count > noise or min(totals[first], totals[second]) < 20 or (first and second):
+            after[first].add(second)
+            before[second].add(first)
+    starts = [(part, count) for (edge, part), count in pairs.items() if not edge]
+    has_capitals = sum(count for part, count in starts if part[0].islower()) <= 0.1 * totals[""]
+
+    def belong_together(first: str, second: str) -> bool:
+        if pairs[first, second] < 2:
+            return False
+        if pairs[first, second] >= 0.9 * max(totals[first], totals[second]):
+            return True
+        if has_capitals and second[0].islower() and "" not in before[second]:
+            return True
+        # `Yes, often` and `Yes, rarely` share a beginning that is nothing by itself; others share an end.
+        return all(part and before[part] == {first} for part in after[first] if totals[part] > 1) or all(
+            part and after[part] == {second} for part in before[second] if totals[part] > 1
+        )
+
+    if separator == " ":
+        return cells
+    if separator in ";|\n┋":  # rare in text, so it takes the strongest sign
+        glue = {
+            pair for pair in pairs if all(pair) and 5 <= pairs[pair] == totals[pair[0]] == totals[pair[1]]
+        }
+    else:
+        glue = {pair for pair in pairs if all(pair) and belong_together(*pair)}
+    glued = []
+    for parts, count in cells:
+        whole = [parts[0]]
+        for pair in pairwise(parts):
+            if pair in glue:
+                whole[-1] += separator + pair[1]
+            else:
+                whole.append(pair[1])
+        glued.append((whole, count))
+    return glued
+
+
+def _options_recombine(cells: Cells, several: Cells, options: dict[str, int], separator: str) -> bool:
+    """Options turn up alone and in any company. The parts of `Yes, often` keep their places."""
+    n_answered, n_several = sum(n for _, n in cells), sum(n for _, n in several)
+    if n_several < max(2, 0.01 * n_answered):
+        return False
+    alone = {parts[0] for parts, _ in cells if len(parts) == 1} & options.keys()
+    leading = {parts[0] for parts, _ in several}
+    following = {part for parts, _ in several for part in parts[1:]}
+    free = (leading & following) | (alone & (leading | following))
+    if separator in ";|\n┋":
+        return len(free) >= 2 or (len(free) == 1 and len(several) >= 2)
+    # A list written with `/ ` is told from `and/or` and `Yes / Oui` by its spacing.
+    if separator not in (" ", "/"):
+        return len(free) >= max(2, 0.3 * len(leading | following))
+    # Spaces and slashes are common in ordinary answers, so nearly every part must behave as an option.
+    n_repeating = sum(n for parts, n in several if len(set(parts)) < len(parts))
+    are_codes = all(_CODE.fullmatch(option) for option in options)
+    return (
+        len(several) >= (2 if are_codes else 4)
+        and n_repeating <= 0.01 * n_several
+        and len(free) >= max(3 - are_codes, 0.7 * len(leading | following))
+        and (are_codes or len(alone & free) >= 2)
+        and (separator != "/" or not are_codes)
+        and n_several >= 0.7 * sum(n for parts, n in cells if len(parts) > 1)
+    )

@@ -1,0 +1,232 @@
+"""The order in which a question's answers are read: numbers, ranges and worded scales."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from sigcat._preparing import scale_words as scales
+from sigcat._preparing.words import DECLINED, DONT_KNOW, OTHER, folded
+from sigcat._reading import as_number
+
+_MOST_POINTS = 30
+_LONGEST = 200
+_AMOUNT = re.compile(r"(?:(?<![\w\s%])\s?-|^-)?\d+(?:[ ,.'\u00a0\u202f]\d{3}(?!\d))*(?:[.,]\d+)?")
+_THOUSANDS = re.compile(r"[ ,.'\u00a0\u202f](?=\d{3}(?!\d))")
+_EXPLANATION = re.compile(r"\s*[(:;/]|,| [-–—] ")
+_NEGATIVE_PREFIX = re.compile(r"^(?:un|dis|des|in|im|ir|on|nie|ne|не)")
+_NUMBERED = re.compile(r"-?\d+(?:$|[.):]? ?[-–=:]? ?[^\W\d]|[.):=] )")
+_ASIDE = re.compile("|".join(rf"\b{word}\b" if word.isascii() else word for word in DONT_KNOW | DECLINED))
+
+Scores = list[float | None]
+
+
+def reading_order(words: Sequence[str], numbers: np.ndarray) -> list[str]:
+    """Numbers by value, then words in the order that puts `2 days` before `10 days`."""
+    padded = [re.sub(r"\d[\d,]*", lambda digits: digits[0].zfill(20), word.casefold()) for word in words]
+    values = np.where(np.isnan(numbers), np.inf, numbers).tolist()
+    return [word for _, _, word in sorted(zip(values, padded, words, strict=True))]
+
+
+@lru_cache(maxsize=1024)
+def scale_order(words: tuple[str, ...]) -> tuple[tuple[str, ...], int]:
+    """The words from low to high with `don't know` last, and how many of them form a scale."""
+    aside = [word for word in words if stands_aside(word)]
+    points = [word for word in words if word not in aside]
+    if 2 <= len(points) <= _MOST_POINTS and max(map(len, points)) <= _LONGEST:
+        for scorer in _SCORERS:
+            scores = scorer(points)
+            placed = {word: score for word, score in zip(points, scores, strict=True) if score is not None}
+            n_levels = len(set(placed.values()))
+            # A longer scale may have one answer off it, such as `I do not use it`.
+            if n_levels >= max(2, len(placed) - len(placed) // 4) and len(points) - len(placed) <= (
+                n_levels >= 4
+            ):
+                rest = [word for word in points if word not in placed]
+                return (*sorted(placed, key=placed.__getitem__), *rest, *aside), len(placed)
+    return (*points, *aside), 0
+
+
+def is_on_a_scale(word: str) -> bool:
+    """Whether the word is nothing but a scale's point or a range, and so reveals nothing if it was typed."""
+    if len(word) > 40:
+        return False
+    text = folded(word)
+    if text in DONT_KNOW or text in OTHER or text.removeprefix("i ") in DONT_KNOW:
+        return True
+    rest = re.sub(r"\b\d{1,3}k?\b|\b(?:nor|or|to|than|a|en|de|zu|old)\b", "", text).strip()
+    for vocabulary in _SCALE_WORDS:
+        rest = vocabulary.take(rest)[1]
+    return not rest and sum(map(str.isdecimal, text)) <= 2 + 10 * bool(
+        re.search(r"\d ?[-–] ?\D?\d|\+$", word)
+    )
+
+
+def stands_aside(word: str) -> bool:
+    text = folded(word[:_LONGEST])
+    return bool(_ASIDE.search(text)) or text.partition(" ")[0] in OTHER
+
+
+def _heads(words: list[str]) -> list[str]:
+    """`Rarely (once a month)` is `rarely`."""
+    return [folded(_EXPLANATION.split(word, maxsplit=1)[0] or word) for word in words]
+
+
+def _by_numbering(words: list[str]) -> Scores:
+    """`1 - Not at all`, `2`, `3 - Very`: different small numbers that count up."""
+    scores = [float(re.findall(r"-?\d+", word)[0]) if _NUMBERED.match(word) else None for word in words]
+    found = [score for score in scores if score is not None]
+    is_counting = len(set(found)) == len(words) and max(found) - min(found) < len(words) + 2
+    has_units = any(scales.PERIOD.value(folded(word)) for word in words)
+    return scores if is_counting and not has_units else [None] * len(words)
+
+
+def _by_rate(words: list[str]) -> Scores:
+    """`Never`, `once a month`, `2-3 times a week`, `daily`."""
+    texts = [folded(word) for word in words]
+    periods = [scales.PERIOD.value(text) for text in texts]
+    if (
+        sum(bool(period and scales.TIMES.value(text)) for period, text in zip(periods, texts, strict=True))
+        < 2
+    ):
+        return [None] * len(words)
+    scores: Scores = []
+    for word, text, period in zip(words, texts, periods, strict=True):
+        if period is None:
+            often = scales.FREQUENCY.value(text)
+            scores.append(often * 1e-6 if often is not None and often <= 4 else None)
+            continue
+        # In `3 days a week` and `2 hours a day` the longer unit is the period.
+        period = max(period, scales.PERIOD.value(scales.PERIOD.take(text)[1]) or 0)
+        count = next(iter(_amounts(word)), 0) or scales.TIMES.value(text) or 1
+        is_interval = re.search(r"\b(?:every|cada|alle|ogni|tous les) (?:\d|few|other|two)", text)
+        rate = 1 / (max(count, 2) * period) if is_interval else count / period
+        scores.append(rate * (1 + 0.1 * _bound(word, text)))
+    return scores
+
+
+def _by_amount(words: list[str]) -> Scores:
+    """`Under 18`, `18-29`, `$25,000 - $49,999`, `> 60`, `6 months`, `two to three years`."""
+    texts = [folded(re.sub(r"(?<=\d)(?=[^\W\d])", " ", word)) for word in words]
+    periods = [scales.PERIOD.value(re.sub(r"\ban (?=\w)", "", text)) for text in texts]
+    bounds = [_bound(word, text) for word, text in zip(words, texts, strict=True)]
+    amounts = [_amounts(word) for word in words]
+    are_ranges = any(bounds) or sum(len(found) == 2 for found in amounts) >= 2
+    are_measures = sum(bool(re.match(r"\W?\d", word)) for word in words) >= 0.75 * len(words)
+    if not (are_ranges or are_measures or all(periods)) or not (any(amounts) or all(periods)):
+        return [None] * len(words)
+    scores: Scores = []
+    for text, found, period, bound in zip(texts, amounts, periods, bounds, strict=True):
+        low = found[0] if found else scales.NUMBER.value(text)
+        if low is None and period is None:
+            scores.append(None)
+            continue
+        multiple = scales.MULTIPLE.value(text) or 1
+        low = (1 if low is None else low) * (
+            1 if low and len(found) > 1 and low > found[1] > 0 and multiple == 1e6 else multiple
+        )
+        low *= period or 1
+        # Of two ranges that start alike, the one that is open downward comes first.
+        is_range = len(found) > 1
+        scores.append(
+            low + (abs(low) + 1e-3) * 1e-6 * (0.5 if is_range else bound) if found or low else -1e-6
+        )
+    return scores
+
+
+def _amounts(word: str) -> list[float]:
+    found = (
+        _THOUSANDS.sub("", amount).replace(",", ".").replace(" ", "") for amount in _AMOUNT.findall(word)
+    )
+    return [float(amount) for amount in found if len(amount) < 30]
+
+
+def _bound(word: str, text: str) -> float:
+    if re.search("[<≤]", word) or re.match(r"(?:do|до|bis|tot) \d", text):
+        return -1
+    return 1 if re.search(r"[>≥]|\d\w?\s?\+", word) else scales.BOUND.value(text) or 0
+
+
+def _by_frequency(words: list[str]) -> Scores:
+    return [scales.FREQUENCY.value(head) for head in _heads(words)]
+
+
+def _by_extent(words: list[str]) -> Scores:
+    """`Not at all`, `a little`, `a lot`."""
+    taken = [scales.AMOUNT.take(head) for head in _heads(words)]
+    return [None if rest else value for value, rest in taken]
+
+
+def _by_strength(words: list[str]) -> Scores:
+    """A quality or its opposite, times a strength. An unlisted quality counts if the answers share it."""
+    parsed = [_parse(head) for head in _heads(words)]
+    stems = Counter(
+        _NEGATIVE_PREFIX.sub("", rest)[:5] for strength, _, rest in parsed if strength is not None
+    )
+    stems.update(
+        rest[:5] for strength, _, rest in parsed if strength is not None and _NEGATIVE_PREFIX.match(rest)
+    )
+    shared = {stem for stem, count in stems.items() if count >= 2}
+    scores: Scores = []
+    for head, (strength, polarity, rest) in zip(_heads(words), parsed, strict=True):
+        if polarity is None:
+            polarity = (
+                1 if rest[:5] in shared else -1 if _NEGATIVE_PREFIX.sub("", rest)[:5] in shared else None
+            )
+        neutral, after = scales.NEUTRAL.take(head)
+        # `Below average` is not the middle, and `very fair` is about fairness.
+        is_middle = neutral is not None and strength is None and not head.startswith(("above", "below"))
+        if is_middle or re.match(r"ne .* ne ", head) or (neutral is not None and " nor " in f" {after} "):
+            scores.append(0)
+        else:
+            scores.append(None if polarity is None else polarity * (1 if strength is None else strength))
+    # A plain yes and no is no scale.
+    return scores if len(words) > 2 or all(len(word) > 5 for word in words) else [None] * len(words)
+
+
+def _parse(head: str) -> tuple[float | None, float | None, str]:
+    """An answer's strength with its negation, its polarity if that is listed, and what remains."""
+    strength, rest = scales.STRENGTH.take(head)
+    if "そう思わない" not in rest:
+        negation, rest = scales.NEGATION.take(rest)
+        if negation is not None:
+            strength = -abs(strength or 1)
+    elif strength is not None:
+        strength = abs(strength)
+    # `Probably not` has no quality of its own.
+    return strength, scales.POLARITY.value(rest) if rest else 1, rest
+
+
+def _by_value(words: list[str]) -> Scores:
+    values = [as_number(word) for word in words]
+    return (
+        [None if np.isnan(value) else value for value in values]
+        if not np.isnan(values).any()
+        else [None] * len(words)
+    )
+
+
+_SCORERS: list[Callable[[list[str]], Scores]] = [
+    _by_value,
+    _by_numbering,
+    _by_frequency,
+    _by_rate,
+    _by_amount,
+    _by_extent,
+    _by_strength,
+]
+_SCALE_WORDS = [
+    scales.FREQUENCY,
+    scales.STRENGTH,
+    scales.NEUTRAL,
+    scales.NEUTRAL,
+    scales.NEGATION,
+    scales.POLARITY,
+    scales.POLARITY,
+    scales.AMOUNT,
+    scales.BOUND,
+    scales.TIMES,
+    scales.PERIOD,
+]

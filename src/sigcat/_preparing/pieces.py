@@ -1,0 +1,32 @@
+"""Finding known options in a cell that joins several, where an option may itself hold the separator."""
+
+from sigcat._reading import spelling_key
+
+
+def pieces_of(cell: str, separator: str) -> list[str]:
+    """The cell cut at every separator, in a form that ignores case and spacing."""
+    pieces = (spelling_key(piece, "merge") for piece in cell.split(separator.strip(" ") or None))
+    return [piece for piece in pieces if piece]
+
+
+class OptionFinder:
+    def __init__(self, options: list[str], separator: str) -> None:
+        self._separator, self._unknown = separator, len(options)
+        self._starting_with: dict[str, list[tuple[list[str], int]]] = {}
+        cut = [(pieces_of(option, separator), position) for position, option in enumerate(options)]
+        for pieces, position in sorted(cut, key=lambda option: -len(option[0])):
+            if pieces:
+                self._starting_with.setdefault(pieces[0], []).append((pieces, position))
+
+    def find(self, cell: str) -> list[int]:
+        """The positions of the cell's options, longest match first. Other text is one past the last."""
+        pieces, found, start = pieces_of(cell, self._separator), [], 0
+        while start < len(pieces):
+            length, option = 1, self._unknown
+            for known, position in self._starting_with.get(pieces[start], ()):
+                if pieces[start : start + len(known)] == known:
+                    length, option = len(known), position
+                    break
+            found.append(option)
+            start += length
+        return list(dict.fromkeys(found))

@@ -1,0 +1,159 @@
+"""A preparation as plain data, so that new rows can be prepared like those that were clustered."""
+
+from dataclasses import asdict, dataclass
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+import pandas as pd
+
+from sigcat._preparing.bins import exact_names
+from sigcat._preparing.field import Field
+from sigcat._preparing.steps import Answers, Attributes, Fields, Joined, OneOf, Ranges, Step, Ticks
+from sigcat._reading import Case, InputError, Note, counted, listed, quoted
+
+_KINDS: dict[str, Any] = {
+    "answers": Answers,
+    "ranges": Ranges,
+    "joined": Joined,
+    "one of": OneOf,
+    "ticks": Ticks,
+}
+_TYPES = {kind: get_type_hints(step) for kind, step in _KINDS.items()}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Steps in the questionnaire's order. An answer to one of the first `n_asked` shows how far a row got."""
+
+    steps: list[Step]
+    n_asked: int
+
+    @property
+    def needs(self) -> list[str]:
+        """The columns that it reads."""
+        return [column for step in self.steps for column in step.columns]
+
+    @property
+    def names(self) -> list[str]:
+        """The attributes that it makes."""
+        return [name for step in self.steps for name in step.names]
+
+    def apply(self, table: pd.DataFrame, notes: list[Note], case: Case = "auto") -> pd.DataFrame:
+        """The attributes of a table as read. `case` is the reader's option of that name."""
+        fields = {name: Field.of(name, table[found]) for name, found in self._find(table).items()}
+        prepared = pd.DataFrame(self.attributes(fields, case), index=table.index, copy=False)
+        for step in self.steps:
+            if isinstance(step, Answers) and step.pooled is not None:
+                notes += _pooling_note(step, prepared[step.names[0]])
+        return prepared
+
+    def attributes(self, fields: Fields, case: Case = "auto") -> Attributes:
+        made = [{} if isinstance(step, Ticks) else step.apply(fields, case) for step in self.steps]
+        if any(isinstance(step, Ticks) for step in self.steps):
+            self._add_ticks(made, fields)
+        return {name: column for attributes in made for name, column in attributes.items()}
+
+    def _add_ticks(self, made: list[Attributes], fields: Fields) -> None:
+        known = {name: column for attributes in made for name, column in attributes.items()}
+        ticks = {i: step.ticks(fields) for i, step in enumerate(self.steps) if isinstance(step, Ticks)}
+
+        def answered(position: int) -> np.ndarray:
+            if position in ticks:
+                return np.logical_or.reduce(ticks[position])
+            return next(iter(made[position].values())).codes >= 0
+
+        went_on = np.zeros_like(answered(0))
+        for position, step in reversed([*enumerate(self.steps)]):
+            if isinstance(step, Ticks):
+                saw_it = np.full_like(went_on, step.reached == "all")
+                if step.reached in ("later", "previous"):
+                    saw_it = went_on if step.reached == "later" else answered(position - 1)
+                if step.gate is not None:
+                    gate = known[step.gate]
+                    is_closed = [value in step.gate_values for value in [*gate.categories, None]]
+                    saw_it = saw_it & ~np.array(is_closed)[gate.codes]
+                made[position] = step.apply(fields, ticks[position], saw_it | answered(position))
+            if position < self.n_asked:
+                went_on = went_on | answered(position)
+
+    def _find(self, table: pd.DataFrame) -> dict[str, str]:
+        needs, present = set(self.needs), set(table.columns)
+        spare = {name.casefold(): name for name in table.columns if name not in needs}
+        found = {name: name if name in present else spare.get(name.casefold(), "") for name in self.needs}
+        if absent := [quoted(name) for name, match in found.items() if not match]:
+            raise InputError(
+                f"The file lacks columns that the model needs: {listed(absent)}. "
+                "If its header was misjudged, give --header-rows."
+            )
+        return found
+
+    def to_json(self) -> dict[str, Any]:
+        kinds = {step: kind for kind, step in _KINDS.items()}
+        steps = [{"kind": kinds[type(step)], **asdict(step)} for step in self.steps]
+        return {"steps": steps, "n_asked": self.n_asked}
+
+    @classmethod
+    def from_json(cls, saved: Any) -> "Recipe":
+        """Raises ValueError unless `saved` is what `to_json` writes."""
+        if not (isinstance(saved, dict) and isinstance(saved.get("steps"), list) and saved["steps"]):
+            raise ValueError("The recipe has no steps.")
+        recipe = cls([_step_from_json(step) for step in saved["steps"]], saved.get("n_asked", ""))
+        gates = {None, *(name for step in recipe.steps if not isinstance(step, Ticks) for name in step.names)}
+        is_sound = (
+            isinstance(recipe.n_asked, int)
+            and len(set(recipe.names)) == len(recipe.names)
+            and all(step.gate in gates for step in recipe.steps if isinstance(step, Ticks))
+        )
+        if not is_sound:
+            raise ValueError("The recipe's steps do not fit together.")
+        return recipe
+
+    @classmethod
+    def from_version_1(cls, columns: list[dict[str, Any]]) -> "Recipe":
+        """The preparation that the `columns` of a model.json of version 1 imply."""
+        steps: list[Step] = []
+        for column in columns:
+            name = [column["name"]]
+            if column["edges"]:
+                edges = [float(edge) for edge in column["edges"]]
+                steps.append(Ranges(name, name, exact_names(edges), edges, []))
+            else:
+                values = [value for value in column["values"] if value is not None]
+                steps.append(Answers(name, name, values, 0, [], None))
+        return cls.from_json(cls(steps, len(steps)).to_json())
+
+
+def _pooling_note(step: Answers, column: pd.Series) -> list[Note]:
+    """A few typed answers are to be expected. Many suggest that the question's options have changed."""
+    n_pooled = int((column == step.pooled).sum())
+    if n_pooled < max(5, column.count() / 2):
+        return []
+    text = f"In {quoted(step.names[0])}, the answers of {counted(n_pooled, 'row')} are none of the model's"
+    return [Note(f"{text}, and count as {quoted(step.pooled)}.")]
+
+
+def _step_from_json(saved: Any) -> Step:
+    kind = saved.get("kind") if isinstance(saved, dict) else None
+    if not isinstance(kind, str) or kind not in _KINDS:
+        raise ValueError("The recipe has a step of an unknown kind.")
+    if not all(key in saved and _is_a(saved[key], hint) for key, hint in _TYPES[kind].items()):
+        raise ValueError(f"The recipe has a malformed step of the kind {kind!r}.")
+    step = _KINDS[kind](**{key: saved[key] for key in _TYPES[kind]})
+    values = getattr(step, "values", [])
+    if not (step.columns and step.names and step.is_sound() and len(set(values)) == len(values)):
+        raise ValueError(f"The recipe has an inconsistent step of the kind {kind!r}.")
+    return step
+
+
+def _is_a(value: Any, hint: Any) -> bool:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin is list:
+        return isinstance(value, list) and all(_is_a(item, arguments[0]) for item in value)
+    if origin is Literal:
+        return value in arguments
+    if origin in (Union, UnionType):
+        return any(_is_a(value, argument) for argument in arguments)
+    if hint is float:
+        return isinstance(value, float) or (isinstance(value, int) and abs(value) < 1e300)
+    return isinstance(value, hint)

@@ -1,0 +1,104 @@
+"""Telling a question's options from what people typed, by how often each is given."""
+
+import re
+
+import numpy as np
+
+from sigcat._preparing.draft import Draft
+from sigcat._preparing.field import Field
+from sigcat._preparing.order import is_on_a_scale
+from sigcat._preparing.roles import MOST_CATEGORIES, Role
+from sigcat._preparing.words import COMMENT, NO, NOTHING, OTHER, TICKED, UNTICKED, YES, folded, name_words
+
+_TINY_TABLE = 12
+_LONGEST_CODE = 3
+_TEXT_ENTRY = re.compile(r"QID.*_TEXT|.*_TEXT")
+_BOX_WORDS = OTHER | COMMENT
+
+
+def least_rows(n_answered: int, n_rows: int, *, has_typing: bool) -> int:
+    """How many rows must give an answer for it to be an option. People who type often type the same."""
+    if has_typing and (n_answered >= 40 or n_answered < n_rows / 4):
+        return int(np.clip(np.ceil(n_answered / 100), 3, 30))
+    return 3 if n_answered >= 200 else 2
+
+
+def options_of(field: Field, draft: Draft) -> np.ndarray:
+    """Whether each word is an option of the question, and so may be shown."""
+    if field.is_declared or field.counts.min() >= 30:
+        return np.ones(len(field.words), bool)
+    if len(field.words) > 20 * MOST_CATEGORIES:
+        return field.counts >= least_rows(field.n_filled, len(field), has_typing=True)
+    if all(len(word) <= _LONGEST_CODE and word.isascii() for word in field.words) and len(field.words) <= 36:
+        return np.ones(len(field.words), bool)  # codes, as in a table that is no questionnaire
+    # In a table of counts, one row may stand for many people.
+    weights = draft.reading.weights
+    is_counted = weights is not None and len(field.words) <= 12 and not (weights % 1).any()
+    if (is_counted or len(field) < _TINY_TABLE) and not any(_is_phrase(word) for word in field.words):
+        return np.ones(len(field.words), bool)
+    is_vouched = _is_vouched(field, draft)
+    has_typing = np.count_nonzero((field.counts == 1) & ~is_vouched) >= 2
+    return is_vouched | (field.counts >= least_rows(field.n_filled, len(field), has_typing=has_typing))
+
+
+def _is_phrase(word: str) -> bool:
+    return len(word.split()) >= 3 or len(word) > (20 if word.isascii() else 10)
+
+
+def _is_vouched(field: Field, draft: Draft) -> np.ndarray:
+    """Rare words that are options all the same: numbers among numbers, or a scale's own points."""
+    if field.is_numeric:
+        return ~np.isnan(field.numbers) | np.array([len(word) == 1 for word in field.words])
+    # A word that this column alone establishes is counted once.
+    elsewhere = [draft.shared_words[word] > (count >= 2) for word, count in field.sample.items()]
+    is_vouched = np.array(elsewhere) | np.array([is_on_a_scale(word) for word in field.words])
+    return is_vouched & (field.counts[is_vouched].sum() >= 0.7 * field.n_filled)
+
+
+def is_closed(field: Field, is_option: np.ndarray) -> bool:
+    """Whether the options account for the answers, so that the rest are a few write-ins."""
+    n_options, n_typed = np.count_nonzero(is_option), field.counts[~is_option].sum()
+    if not n_options or n_options > min(MOST_CATEGORIES, max(20, field.n_filled / 4)):
+        return False
+    counts = {folded(field.words[i]): field.counts[i] for i in np.flatnonzero(is_option)}
+    is_yes_or_no = YES & counts.keys() and NO & counts.keys() and n_typed < field.n_filled / 4
+    # A box for comments collects many a `no` and `nothing`, which does not make it a closed question.
+    n_chosen = sum(count for word, count in counts.items() if is_yes_or_no or word not in NOTHING)
+    if n_typed <= 0.05 * field.n_filled:
+        return True
+    share = n_chosen / (n_chosen + n_typed)
+    if share >= 0.7:
+        return True
+    if sum(word not in NOTHING for word in counts) < 2:
+        return share >= 0.5 and n_chosen >= 3 and n_typed <= 5
+    # Typed names of towns or jobs thin out gradually. Write-ins leave a gap below the options.
+    n_between = field.counts[(field.counts > 1) & (field.counts <= max(4, 0.02 * field.n_filled))].sum()
+    has_gap = n_between < 0.1 * field.n_filled and n_options <= 12
+    return share >= (0.4 if has_gap else 0.5 if len(field.words) <= 10 else 0.7)
+
+
+def leave_out_text_boxes(draft: Draft) -> None:
+    """Boxes that are named as such hold typed text, however many people typed the same."""
+    for field in draft.open(Role.CATEGORIES, Role.MANY_VALUES, Role.CONTINUOUS):
+        if _is_text_box(field, draft):
+            draft.leave_out(field.name, Role.FREE_TEXT, "it is a box in which people typed their own words")
+
+
+def _is_text_box(field: Field, draft: Draft) -> bool:
+    if field.is_declared or field.is_numeric:
+        return False
+    question = draft.questions[field.name]
+    if _TEXT_ENTRY.fullmatch(draft.reading.platform_ids.get(field.name, question.code)):
+        return True
+    words = name_words(question.item or question.code)
+    is_named = _BOX_WORDS.intersection(words if len(words) <= 6 and question.item else words[-2:])
+    if not is_named or field.n_filled > 0.5 * len(field):
+        return False
+    if len(field.words) == 1:  # the option's own tick, or one person's words
+        word = field.folded_words[0]
+        return not (
+            _BOX_WORDS.intersection(word.split()) or word in YES | NO | TICKED | UNTICKED or word.isdecimal()
+        )
+    # A grid can have a row `Other`, rated on the same scale as the rest.
+    is_rated = _is_vouched(field, draft)
+    return bool((field.counts[~is_rated] == 1).any())
