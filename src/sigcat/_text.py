@@ -11,7 +11,7 @@ _LINE_BREAKS = re.compile(r"[\t\n\r]+")
 _SIGNED_NUMBER = re.compile(r"[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 # A spreadsheet set to another separator starts a new cell in the middle of ours.
-_INNER_FORMULA = re.compile(r"""(?<=[;\t\r\n])(?=[ "]*(?:[=@]|[+-][^;\t\r\n]*[(|!]))""")
+_SEPARATED = re.compile(r"[^;\t\r\n]+")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {
@@ -37,11 +37,19 @@ def for_terminal(text: object) -> str:
 
 def for_spreadsheet(text: object) -> str:
     """A CSV cell that cannot be taken for a formula: an apostrophe goes before anything that could."""
-    cell = _INNER_FORMULA.sub("'", str(text))
-    bare = cell.strip()
-    if bare.startswith(_FORMULA_STARTS) and len(bare) > 1 and not _SIGNED_NUMBER.fullmatch(bare):
-        return "'" + cell
-    return cell
+    return _SEPARATED.sub(_disarmed, str(text))
+
+
+def _disarmed(part: re.Match[str]) -> str:
+    bare = part[0].replace('"', " ").strip()
+    # After a separator the new cell runs on into our next one, so there even a lone sign starts a formula.
+    is_harmless = _SIGNED_NUMBER.fullmatch(part[0].strip()) or len(part.string.strip()) == 1
+    return "'" + part[0] if bare.startswith(_FORMULA_STARTS) and not is_harmless else part[0]
+
+
+def starts_like_sylk(first_cell: str) -> bool:
+    """Excel takes a file that begins with `ID` for SYLK. Quotes around the cell prevent that."""
+    return first_cell.startswith("ID")
 
 
 def for_plot(text: object) -> str:

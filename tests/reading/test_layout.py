@@ -72,12 +72,6 @@ def test_the_header_of_a_second_joined_file_is_skipped_and_reported(read):
     assert "repeated on line 8" in result.notes
 
 
-def test_a_row_of_totals_is_kept_and_reported(read):
-    result = read(f"a,b,c\n{BODY}Total,,9\n")
-    assert len(result.rows) == 7
-    assert "Line 8 looks like a row of totals" in result.notes
-
-
 def test_row_names_as_r_writes_them_do_not_shift_the_columns(read):
     result = read("a,b,c\n" + "".join(f"{number},{line}\n" for number, line in enumerate(BODY.split())))
     assert (result.names[1:], [row[1:] for row in result.rows]) == (["a", "b", "c"], ROWS)

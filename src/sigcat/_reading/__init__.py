@@ -1,5 +1,6 @@
 """Reading tables as people really save them."""
 
+from sigcat._reading.former import formerly_spelled
 from sigcat._reading.grid import Column
 from sigcat._reading.numbers import as_number, quantities
 from sigcat._reading.problems import InputError, Note, counted, listed, quoted, with_keywords
@@ -15,6 +16,7 @@ __all__ = [
     "Reading",
     "as_number",
     "counted",
+    "formerly_spelled",
     "listed",
     "quantities",
     "quoted",

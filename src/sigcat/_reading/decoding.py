@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
+from sigcat._reading.code_pages import WESTERN, likely_code_pages
 from sigcat._reading.problems import MAX_LINE_LENGTH, InputError, Note, check_unpacked_size, quoted
 from sigcat._reading.source import BLOCK
 
@@ -17,10 +18,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_WESTERN = "cp1252"
-# What spreadsheets save in, the commonest first; rarer code pages only give the detector ways to be wrong.
-_CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1254", "cp1253", "cp1255", "cp1256", "cp1257", "cp932"]
-_CODE_PAGES += ["gb18030", "cp949", "cp950", "cp874", "mac_roman", "cp850", "koi8_r", "cp866"]
 _NON_ASCII_CELL = re.compile(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[\x80-\xff][^,;\t\r\n]*")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -91,9 +88,15 @@ class Text:
         n_valid = sum(not character.isascii() for character in as_utf8) - n_invalid
         if n_valid >= n_invalid or start.startswith(codecs.BOM_UTF8):
             self._mends_stray_bytes = True
-            notes.append(Note(f"The file is UTF-8 but for some bytes, which were read as {_WESTERN}."))
+            notes.append(Note(f"The file is UTF-8 but for some bytes, which were read as {WESTERN}."))
             return "utf-8"
-        encoding = next(filter(self._decodes_as, _likely_code_pages(sample)), "latin-1")
+        encoding = next(
+            filter(
+                self._decodes_as,
+                likely_code_pages(sample, has_mac_lines=b"\r" in start and b"\n" not in start),
+            ),
+            "latin-1",
+        )
         notes.append(
             Note(
                 f"The file is not UTF-8 and was read as {encoding}. "
@@ -127,21 +130,27 @@ class Text:
 
 def decoder_for(texts: list[str], encoding: str | None, notes: list[Note]) -> Callable[[Any], Any]:
     """What turns these texts, which were read as Latin-1, into what their bytes mean."""
-    sample = "\n".join(text for text in texts if not text.isascii()).encode("latin-1", "replace")
+    foreign = [text.encode("latin-1", "replace") for text in texts if not text.isascii()]
     # Labels are cut to a number of bytes, even in the middle of a character.
-    whole = re.sub(rb"(?m)[\xc2-\xf4][\x80-\xbf]{0,2}$", b"", sample)
-    if (
-        encoding is None
-        and not whole.isascii()
-        and not _UNDECODED.search(whole.decode("utf-8", "surrogateescape"))
-    ):
+    uncut = b"\n".join(re.sub(rb"[\xc2-\xf4][\x80-\xbf]{0,2}\Z", b"", text) for text in foreign)
+    if encoding is None and not uncut.isascii() and _is_utf8(uncut):
         encoding = "utf-8"
-    name = Text(io.BytesIO(sample), encoding, notes).encoding
+    name = Text(
+        io.BytesIO(b"\n".join(text for text in foreign if not _is_utf8(text))), encoding, notes
+    ).encoding
+    may_be_mixed = encoding is None and name == WESTERN
 
     def decode(value: Any) -> Any:
-        return value.encode("latin-1", "replace").decode(name, "replace") if isinstance(value, str) else value
+        if not isinstance(value, str):
+            return value
+        text = value.encode("latin-1", "replace")
+        return text.decode("utf-8" if may_be_mixed and _is_utf8(text) else name, "replace")
 
     return decode
+
+
+def _is_utf8(text: bytes) -> bool:
+    return not _UNDECODED.search(text.decode("utf-8", "surrogateescape"))
 
 
 def _checked(encoding: str) -> str:
@@ -167,26 +176,4 @@ def _wide_encoding(start: bytes) -> str | None:
 
 def _as_western(match: re.Match[str]) -> str:
     byte = match[0].encode("utf-8", "surrogateescape")
-    return byte.decode(_WESTERN, "ignore") or byte.decode("latin-1")
-
-
-def _likely_code_pages(sample: bytes) -> list[str]:
-    from charset_normalizer import from_bytes
-
-    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.3)
-    ranked = [
-        min(
-            match.could_be_from_charset,
-            key=lambda name: _CODE_PAGES.index(name) if name in _CODE_PAGES else 99,
-        )
-        for match in matches
-    ]
-    return [_WESTERN, *ranked] if _looks_western(sample) else [*ranked, _WESTERN]
-
-
-def _looks_western(sample: bytes) -> bool:
-    """Accents scattered among ASCII letters: on a few such words the detector's ranking is noise."""
-    text = sample.decode(_WESTERN, "replace")
-    other_script = re.search(r"[^\x00-\x7f]{4}", text) or sum(map(str.isascii, text)) < len(text) / 2
-    symbol_in_word = re.search("[A-Za-z][³¹¾¼£¥ˆ‡ƒ\ufffd]|[³¹¾¼£¥ˆ‡ƒ\ufffd][a-z]|[a-z]Ž|[ðþý].*[ðþý]", text)
-    return not other_script and not symbol_in_word
+    return byte.decode(WESTERN, "ignore") or byte.decode("latin-1")

@@ -15,6 +15,7 @@ from sigcat._reading.problems import MAX_CELL_LENGTH, check_shape, long_cell
 
 Record = tuple[int, Sequence[str]]
 BLANK = 0
+MISSING = frozenset({"", "?", "NA", "N/A", "n/a", "N/a", "#N/A", "NaN", "nan"})
 _PADDING = " \t\n\v\f\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
@@ -100,6 +101,13 @@ class Grid:
 
     def text(self, row: int) -> list[str]:
         return [self.words[code] for code in self.cells[row]]
+
+    def filled(self, row: int) -> dict[int, str]:
+        return {position: word for position, word in enumerate(self.text(row)) if word not in MISSING}
+
+    def is_alone(self, row: int, position: int) -> bool:
+        """Whether no other cell of the column holds the same word."""
+        return bool(np.count_nonzero(self.cells[:, position] == self.cells[row, position]) == 1)
 
     def column(self, position: int, name: str) -> Column:
         return Column(name, self.cells[:, position], self.words, self.numbers).take(slice(None))

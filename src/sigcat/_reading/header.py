@@ -7,9 +7,9 @@ from math import log
 
 import numpy as np
 
-from sigcat._reading.grid import Grid
+from sigcat._reading.grid import MISSING, Grid
+from sigcat._reading.other_rows import is_units
 from sigcat._reading.problems import Note
-from sigcat._reading.values import MISSING
 
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,:/ T-]*([eE][-+]?\d+)?")
 _SURVEYMONKEY_FILLERS = {"Response", "Open-Ended Response"}
@@ -25,7 +25,7 @@ _NAME_IS_AN_ANSWER = 0.03
 _NAME_IS_A_NUMBER = 0.05
 
 
-def count_header_rows(grid: Grid, notes: list[Note], *, has_names: bool = False) -> int:
+def count_header_rows(grid: Grid, notes: list[Note], *, has_names: bool, keep_units: bool) -> int:
     for row in range(1, min(len(grid), _MOST_ROWS)):
         if any(map(_IMPORT_ID.match, grid.text(row))):
             return _several(row + 1, grid, notes)
@@ -42,6 +42,8 @@ def count_header_rows(grid: Grid, notes: list[Note], *, has_names: bool = False)
         return 0
     n_rows = 1
     while n_rows < min(len(grid) - 1, _MOST_ROWS) and _continues_header(grid, n_rows):
+        if keep_units and is_units(grid, n_rows):
+            break
         n_rows += 1
     if n_rows > 1:
         return _several(n_rows, grid, notes)

@@ -1,6 +1,5 @@
 """Finding the table in a grid: titles above it, its header, and rows and columns that hold nothing."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,10 +8,10 @@ import numpy as np
 from sigcat._reading.grid import BLANK, Column, Grid
 from sigcat._reading.header import count_header_rows, evidence, import_ids, joined_names
 from sigcat._reading.options import Options
+from sigcat._reading.other_rows import without_markdown, without_other_rows
 from sigcat._reading.problems import InputError, Note, counted, listed, quoted
 
 _MOST_TITLE_ROWS = 50
-_TOTAL = re.compile(r"(grand )?totals?:?|sum|average|mean", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,19 +36,20 @@ def find_layout(
     filled = np.asarray(whole.cells.any(axis=1))
     filled[:1] |= is_frame and not options.skip_rows  # A frame's first line is its names, even if blank.
     grid = whole if filled.all() else whole.rows(filled)
+    if not options.keep_rows:
+        grid = without_markdown(grid, notes)
     if not len(grid):
         raise InputError("The file is empty.")
     if options.skip_rows is None and not (is_frame and grid.cells[0].all()):
         grid = _without_titles(grid, is_text, notes)
     header_rows = options.header_rows
     if header_rows is None:
-        header_rows = count_header_rows(grid, notes, has_names=is_frame)
+        header_rows = count_header_rows(grid, notes, has_names=is_frame, keep_units=options.keep_rows)
     header, body = grid.rows(slice(header_rows)), grid.rows(slice(header_rows, None))
     body = _without_repeated_header(body, header, notes)
     if not len(body):
         raise InputError("The file has column names but no rows. If it has no names, give --header-rows 0.")
-    body = _with_merges_filled(body)
-    _note_total(body, notes)
+    body = _with_merges_filled(body if options.keep_rows else without_other_rows(body, notes))
     header_text = [header.text(row) for row in range(len(header))]
     names = joined_names(header_text) or [""] * grid.cells.shape[1]
     if is_text:
@@ -59,7 +59,7 @@ def find_layout(
     if not is_frame:
         # In text an empty line is nothing, but a line of separators may be someone who gave no answers.
         is_told = is_text and len(kept) > 1
-        blank = whole.lines[~filled & (whole.lengths > 1)] if is_told else _gaps(grid, is_text)
+        blank = whole.lines[~filled & (whole.lengths > 1)] if is_told else _gaps(whole.rows(filled), is_text)
         if len(blank := blank[blank > body.lines[0]]):
             notes.append(Note(f"Skipped {counted(len(blank), 'blank row')} (line {listed(blank.tolist())})."))
     elif not filled.all():
@@ -165,16 +165,6 @@ def _check_lengths(body: Grid, header: Grid, names: list[str], notes: list[Note]
         if len(lines):
             notes.append(Note(f"Check line {listed(lines.tolist())}: {what}."))
     return names
-
-
-def _note_total(body: Grid, notes: list[Note]) -> None:
-    last = body.rows(slice(-1, None))
-    position = int(np.flatnonzero(last.cells[0])[0])
-    is_unique = np.count_nonzero(body.cells[:, position] == last.cells[0, position]) == 1
-    if is_unique and _TOTAL.fullmatch(last.text(0)[position]):
-        notes.append(
-            Note(f"Line {last.lines[0]} looks like a row of totals. It was kept; delete it if it is one.")
-        )
 
 
 def with_unique_names(columns: list[Column], notes: list[Note]) -> list[Column]:

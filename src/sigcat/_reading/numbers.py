@@ -7,6 +7,8 @@ from collections.abc import Sequence
 _SPACES = " '\u00a0\u202f’"
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _LIST_OF_CODES = re.compile(r"\d+(,\d+){2,}")
+_DOTTED = re.compile(r"\d+(\.\d+){2,}", re.ASCII)
+_SHORT_VERSION = re.compile(r"\d{1,2}\.(\d|[1-3]\d)", re.ASCII)
 _QUANTITY = re.compile(r"([$€£¥₹]?)\s?(-?\d[\d.,]{0,30})\s?([%$€£]|[a-zA-Zµ°][a-zA-Z/²]{0,7}|)")
 _PLAIN = re.compile(r"[-+]?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d{1,2})?", re.ASCII)
 
@@ -38,6 +40,12 @@ def respelled(word: str, mark: str) -> str | None:
     return f"{float(number + exponent):.15g}" if exponent or is_noisy else number
 
 
+def loose_number(word: str) -> float:
+    """The value of a number with either decimal mark and perhaps a sign for its unit, or NaN."""
+    bare = word.strip("%$€£ ")
+    return as_number(respelled(bare, ".") or respelled(bare, ",") or "")
+
+
 def marked(words: Sequence[str]) -> list[str]:
     """The words that may be numbers in need of respelling."""
     numeric = (word for word in words if word[:1].isdecimal() or word[:1] in "-−－.")
@@ -59,8 +67,45 @@ def quantities(words: Sequence[str]) -> list[float]:
     [(unit, _)] = units.most_common(1)
     matches = map(_QUANTITY.fullmatch, words)
     amounts = [match[2] if match and (match[1], match[3]) == unit else "" for match in matches]
+    if unit == ("", "") and is_dotted_text(amounts, expects_points=False):
+        return [float("nan")] * len(words)
     mark = evident_mark(amounts) or "."
     return [as_number(respelled(amount, mark) or "") for amount in amounts]
+
+
+def is_dotted_text(words: Sequence[str], *, expects_points: bool) -> bool:
+    """Whether points part addresses, versions or telephone numbers rather than thousands.
+
+    `expects_points` says that the rest of the file writes numbers in a way that goes with thousands points.
+    """
+    dotted = [word for word in words if word.count(".") > 1 and _DOTTED.fullmatch(word)]
+    if not dotted or any("," in word and respelled(word, ",") for word in words):
+        return False
+    grouped = [word for word in dotted if _PATTERNS[","].fullmatch(word)]
+    if len(dotted) - len(grouped) >= 0.05 * sum("." in word for word in words):
+        return True
+    if not grouped:
+        return False
+    if all(_is_address(word) for word in grouped):
+        return True
+    # Amounts differ in length, or are round.
+    is_round = 3 * sum(word.endswith("00") for word in grouped) > len(grouped)
+    lengths = {len(word) for word in words if _PATTERNS[","].fullmatch(word)}
+    return not (expects_points or is_round or len(lengths) > 1)
+
+
+def _is_address(word: str) -> bool:
+    parts = word.split(".")
+    return len(parts) == 4 and max(map(int, parts)) < 256 and parts[-1] != "000"
+
+
+def are_versions(words: Sequence[str]) -> bool:
+    """Whether 1.10 follows 1.9. Decimals would have other trailing zeros, or hundredths past the thirties."""
+    if not any(word.endswith(".10") for word in words) or not all(map(_SHORT_VERSION.fullmatch, words)):
+        return False
+    minors = {int(word.partition(".")[2]) for word in words}
+    is_unbroken = all(minor - 1 in minors for minor in minors & {20, 30})
+    return is_unbroken and any(0 < minor < 10 for minor in minors)
 
 
 def is_multiple_choice(words: Sequence[str]) -> bool:

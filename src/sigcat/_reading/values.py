@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from sigcat._reading import numbers
-from sigcat._reading.grid import Column, distinct
+from sigcat._reading.grid import MISSING, Column, distinct
 from sigcat._reading.problems import Note, listed, quoted
 
 Case = Literal["auto", "merge", "keep"]
 
-MISSING = frozenset({"", "?", "NA", "N/A", "n/a", "N/a", "#N/A", "NaN", "nan"})
 _SHORT_WORDS = {"no", "ok", "ja", "si", "sí", "sì", "da", "да"}
 # Up to two characters, genotypes (AaBb), ratings (Aaa) and short codes with a digit (Ba1).
 _CODE = re.compile(r"\S\S?|(?:(\w)\1){2,4}|(\w)\2\2|(?=.*\d)\S{3,4}")
@@ -39,7 +38,12 @@ class UsualMark(NamedTuple):
 
 
 def usual_decimal_mark(columns: list[Column], delimiter: str) -> UsualMark:
-    marks = [numbers.evident_mark(_in_doubt(column.words[:1000], column)) for column in columns]
+    samples = (_in_doubt(column.words[:1000], column) for column in columns)
+    marks = [
+        numbers.evident_mark(words)
+        for words in samples
+        if not numbers.is_dotted_text(words, expects_points=False)
+    ]
     if marks.count(",") == marks.count("."):
         return UsualMark("," if delimiter == ";" else ".", is_shown=False)
     return UsualMark(max(",.", key=marks.count), is_shown=True)
@@ -82,6 +86,15 @@ def _respell_numbers(column: Column, decimal: str | None, usual: UsualMark, note
     if not marked:
         return column.words
     if decimal is None and numbers.is_multiple_choice(marked):
+        return column.words
+    if numbers.is_dotted_text(column.words, expects_points=(decimal or usual.mark) == ","):
+        return column.words
+    if decimal is None and numbers.are_versions(marked):
+        text = (
+            f"In {quoted(column.name)}, values were kept as written, like version numbers, so that 1.10 is "
+            "not 1.1. If they are decimals, give the mark with --decimal."
+        )
+        notes.append(Note(text, column.name))
         return column.words
     mark = decimal or numbers.evident_mark(marked)
     if mark is None:

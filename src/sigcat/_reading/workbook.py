@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import shutil
 import signal
 import subprocess
@@ -48,7 +49,7 @@ def read_workbook(stream: IO[bytes], kind: str, wanted: str | int | None, notes:
             elif kind == "ods":
                 _check_uncut(grid)
                 grid = replace(grid, merges=sheet_xml.ods_merges(path, titles.index(sheet.title)))
-        except DAMAGE as error:
+        except (*DAMAGE, KeyError) as error:
             raise _damaged(error) from error
     _check_limits(grid)
     return grid
@@ -67,9 +68,20 @@ def _unpacked_size(path: Path) -> int:
                     while part.read(2**20):
                         pass
     if path.suffix == ".ods" and all(member.filename != "mimetype" for member in members):
-        with zipfile.ZipFile(path, "a") as archive:  # Google Sheets left it out, and calamine insists.
-            archive.writestr("mimetype", _ODS_TYPE)
+        _mend_google_ods(path)
     return sum(member.file_size for member in members)
+
+
+def _mend_google_ods(path: Path) -> None:
+    """Google Sheets used to omit the type and to put links where numbers go; calamine takes neither."""
+    with zipfile.ZipFile(path) as archive:
+        manifest, content = archive.read("META-INF/manifest.xml"), archive.read("content.xml")
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", _ODS_TYPE)
+        archive.writestr("META-INF/manifest.xml", manifest)
+        archive.writestr(
+            "content.xml", re.sub(rb'(?<=value-type="string") office:value="[^"]*"', b"", content)
+        )
 
 
 def _load(path: Path, wanted: str, size: int) -> tuple[list[str], list[Sheet]]:
