@@ -17,6 +17,7 @@ X, TRUTH = planted(120, 6, 3, 3, 0.8, seed=0)
 both = pytest.mark.parametrize("kind", [KSigCat, CategoricalMixture])
 EXCLUDED = {
     "check_clustering": "wants Gaussian blobs recovered, but there every cell is a category of its own",
+    "check_sample_weight_equivalence_on_dense_data": "also shuffles the rows, which renumbers the clusters",
 }
 
 
@@ -76,7 +77,7 @@ def test_unseen_values_are_skipped(kind):
     model = kind(3, random_state=0).fit(X)
     new = X.astype(int)
     new[:, 0] = 99
-    scores = model._score_table
+    scores = model.score_table_
     known = [
         {value: line for line, value in enumerate(values, 3 * m)}
         for m, values in enumerate(scores.categories)

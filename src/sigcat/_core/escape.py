@@ -8,7 +8,7 @@ from sigcat._core.jit import bare_kernel, inlined, int64, kernel
 from sigcat._core.random import below, uniform
 from sigcat._core.starts import list_members, split_cluster
 from sigcat._core.sweep import UNTIL_SETTLED, descend, settle_rows
-from sigcat._core.tally import UNIT, Tally, best_other_cluster, move, srs_of_counts
+from sigcat._core.tally import UNIT, Tally, best_other_cluster, move, srs_of_tally
 
 # Gains under this share of SRS are kept, but earn no more tries: pure noise has no end of them.
 _WORTHWHILE = 1e-5
@@ -67,14 +67,14 @@ def escape(tally: Tally, patience: int, thorough: bool, stream: np.ndarray) -> N
     """
     rows = np.empty(len(tally.codes), np.uint32)
     kept, best = tally.labels.copy(), tally.labels.copy()
-    current = lowest = srs_of_counts(tally.counts)
+    current = lowest = srs_of_tally(tally)
     failures = 0
     while failures < patience and len(tally.counts) > 1 and not tally.stop[0]:
         _dissolve_and_split(tally, 2 if thorough else 2 * len(tally.counts), rows, stream)
         if thorough:
             _anneal(tally, stream)
         descend(tally, rows, int64(UNTIL_SETTLED))
-        value = srs_of_counts(tally.counts)
+        value = srs_of_tally(tally)
         failures = 0 if value < lowest * (1 - _WORTHWHILE) else failures + 1
         if value < lowest:
             lowest, best = value, tally.labels.copy()

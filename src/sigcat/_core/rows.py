@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined, kernel
+from sigcat._core.jit import bare_kernel, inlined, kernel, uint32
 from sigcat._core.lanes import LANES, add_lanes, load_lanes, store_lanes
-from sigcat._core.random import below, scramble
+from sigcat._core.random import below, next_below, scramble
 
 UNSEEN = np.uint32(2**32 - 1)
 
@@ -22,14 +22,51 @@ def renumber(codes: np.ndarray, new_codes: np.ndarray, offsets: np.ndarray, n_va
 
 
 @bare_kernel
-def swap_once(codes: np.ndarray, n_values: np.ndarray, stream: np.ndarray) -> None:
-    """In each column that varies, exchange a random cell with a random cell of another value."""
+def swap_once(codes: np.ndarray, n_answers: np.ndarray, blanks: np.ndarray, stream: np.ndarray) -> None:
+    """In each column with several answers, exchange a random one with a random different one.
+
+    `blanks` has each column's code that stays in place, or −1.
+    """
     for column in range(codes.shape[1]):
-        if n_values[column] > 1:
-            first = second = below(stream, len(codes))
-            while codes[first, column] == codes[second, column]:
+        if n_answers[column] > 1:
+            first = below(stream, len(codes))
+            while codes[first, column] == blanks[column]:
+                first = below(stream, len(codes))
+            second = first
+            while codes[second, column] == codes[first, column] or codes[second, column] == blanks[column]:
                 second = below(stream, len(codes))
             codes[first, column], codes[second, column] = codes[second, column], codes[first, column]
+
+
+@bare_kernel
+def shuffle_answers(columns: np.ndarray, blanks: np.ndarray, answers: np.ndarray, stream: np.ndarray) -> None:
+    """Give each line of `columns` a uniform random order, around its blanks. `answers` is scratch."""
+    for column in range(len(columns)):
+        cells, blank = columns[column], blanks[column]
+        if blank < 0:
+            _shuffle(cells, len(cells), stream)
+            continue
+        n_answers = 0
+        for row in range(len(cells)):
+            answers[uint32(n_answers)] = cells[row]
+            n_answers += cells[row] != blank
+        _shuffle(answers, n_answers, stream)
+        n_answers = 0
+        for row in range(len(cells)):
+            # Arithmetic, since a branch on scattered blanks is mispredicted.
+            answered = cells[row] != blank
+            cells[row] = blank + answered * (answers[uint32(n_answers)] - blank)
+            n_answers += answered
+
+
+@inlined
+def _shuffle(cells: np.ndarray, n_cells: int, stream: np.ndarray) -> None:
+    # A byte could be part of the stream for all that the compiler knows, so the state is held apart.
+    state = stream[0]
+    for last in range(1, n_cells):
+        state, other = next_below(state, last + 1)
+        cells[uint32(last)], cells[other] = cells[other], cells[uint32(last)]
+    stream[0] = state
 
 
 @inlined

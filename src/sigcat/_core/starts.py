@@ -6,7 +6,7 @@ from sigcat._core.jit import bare_kernel, inlined, int64, kernel
 from sigcat._core.random import below, scramble, uniform
 from sigcat._core.rows import label_rows
 from sigcat._core.sweep import UNTIL_SETTLED, descend
-from sigcat._core.tally import Tally, count_values, move, price_moves, srs_of_counts
+from sigcat._core.tally import Tally, count_values, is_blank, move, price_moves, srs_of_tally, value_at
 
 AT_RANDOM, AROUND_ROWS, BY_COLUMN = range(3)
 
@@ -15,6 +15,20 @@ AT_RANDOM, AROUND_ROWS, BY_COLUMN = range(3)
 def _label_at_random(tally: Tally, stream: np.ndarray) -> None:
     for row in range(len(tally.codes)):
         tally.labels[row] = below(stream, len(tally.counts))
+
+
+@inlined
+def _answers_unlike(tally: Tally, row: int, centre: int) -> int:
+    """A skipped blank is no difference, so that rows which say little are seldom drawn as centres."""
+    distance = 0
+    if len(tally.blanks):
+        for column in range(tally.codes.shape[1]):
+            differs = tally.codes[row, column] != tally.codes[centre, column]
+            distance += differs & (value_at(tally, row, column) != tally.blanks[column])
+    else:
+        for column in range(tally.codes.shape[1]):
+            distance += tally.codes[row, column] != tally.codes[centre, column]
+    return distance
 
 
 @inlined
@@ -35,18 +49,19 @@ def _label_around_rows(tally: Tally, distances: np.ndarray, stream: np.ndarray) 
                 break
         total = 0.0
         for row in range(n_rows):
-            distance = 0
-            for column in range(n_columns):
-                distance += tally.codes[row, column] != tally.codes[centre, column]
+            distance = _answers_unlike(tally, row, centre)
             tally.labels[row] = cluster if distance < distances[row] else tally.labels[row]
             distances[row] = min(distance, int64(distances[row]))
             total += tally.weights[row] * float(distances[row]) ** 2
 
 
 @inlined
-def _label_by_column(tally: Tally, column: int) -> None:
+def _label_by_column(tally: Tally, column: int, stream: np.ndarray) -> None:
     for row in range(len(tally.codes)):
-        tally.labels[row] = tally.codes[row, column] % len(tally.counts)
+        if is_blank(tally, row, column):
+            tally.labels[row] = below(stream, len(tally.counts))
+        else:
+            tally.labels[row] = tally.codes[row, column] % len(tally.counts)
 
 
 @bare_kernel
@@ -69,7 +84,8 @@ def split_cluster(tally: Tally, cluster: int, target: int, rows: np.ndarray, str
     for _ in range(4 * n_columns):
         going, staying = rows[below(stream, n_members)], rows[below(stream, n_members)]
         column = below(stream, n_columns)
-        if tally.codes[going, column] != tally.codes[staying, column]:
+        answered = not (is_blank(tally, going, column) or is_blank(tally, staying, column))
+        if answered and tally.codes[going, column] != tally.codes[staying, column]:
             break
     salt = scramble(stream[0])
     for position in range(n_members):
@@ -97,7 +113,7 @@ def start_and_descend(tally: Tally, kind: int, column: int, stream: np.ndarray) 
     elif kind == AROUND_ROWS:
         _label_around_rows(tally, rows, stream)
     else:
-        _label_by_column(tally, column)
+        _label_by_column(tally, column, stream)
     count_values(tally)
     price_moves(tally)
     for cluster in range(len(tally.counts)):
@@ -116,5 +132,5 @@ def lowest_from_profiles(tally: Tally, profiles: np.ndarray, most_passes: int) -
         count_values(tally)
         price_moves(tally)
         descend(tally, rows, most_passes)
-        lowest = min(lowest, srs_of_counts(tally.counts))
+        lowest = min(lowest, srs_of_tally(tally))
     return lowest

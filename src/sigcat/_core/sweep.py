@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sigcat._core.jit import bare_kernel, inlined, int64, uint32
-from sigcat._core.tally import Tally, best_other_cluster, move, rounding_slack, value_at
+from sigcat._core.tally import Tally, best_other_cluster, is_blank, move, n_answered, rounding_slack, value_at
 
 # A row is worth revisiting if its margin is under this many times the mean worth of a recent move.
 _NEAR = 4
@@ -52,13 +52,16 @@ def _rise(count: int, copies: int) -> float:
     return (count + copies) * math.log(count + copies) - count * math.log(max(count, 1))
 
 
-@inlined
+@bare_kernel
 def _bulk_affinity(tally: Tally, row: int, cluster: int) -> float:
     copies, n_columns = int64(tally.weights[row]), tally.codes.shape[1]
     own = copies if cluster == tally.labels[row] else 0
-    affinity = -n_columns * _rise(tally.counts[cluster, -1] - own, copies)
+    affinity = 0.0 if len(tally.blanks) else -n_columns * _rise(tally.counts[cluster, -1] - own, copies)
     for column in range(n_columns):
-        affinity += _rise(tally.counts[cluster, value_at(tally, row, column)] - own, copies)
+        if not is_blank(tally, row, column):
+            affinity += _rise(tally.counts[cluster, value_at(tally, row, column)] - own, copies)
+            if len(tally.blanks):
+                affinity -= _rise(n_answered(tally, cluster, column) - own, copies)
     return affinity
 
 
@@ -75,6 +78,27 @@ def _move_in_bulk(tally: Tally) -> int:
                 move(tally, row, target)
                 n_moves += 1
     return n_moves
+
+
+@bare_kernel
+def settle_whole_rows(tally: Tally) -> None:
+    """Descend on the exact price of moving all copies of a row to each cluster, which takes logarithms."""
+    rounding = 0.0
+    for cluster in range(len(tally.counts)):
+        rounding += 1e-13 * tally.codes.shape[1] * tally.counts[cluster, -1]
+    settled = False
+    while not settled and not tally.stop[0]:
+        settled = True
+        for row in range(len(tally.codes)):
+            target = source = int64(tally.labels[row])
+            highest = _bulk_affinity(tally, row, source) + rounding
+            for cluster in range(len(tally.counts)):
+                affinity = _bulk_affinity(tally, row, cluster)
+                if affinity > highest:
+                    target, highest = cluster, affinity
+            if target != source:
+                move(tally, row, target)
+                settled = False
 
 
 @bare_kernel

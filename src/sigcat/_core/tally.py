@@ -3,6 +3,9 @@
 With f(c) = c ln c and the gain g(c) = f(c+1) − f(c), a row that joins a cluster of n rows raises SRS by
 M·g(n) − Σ g(count of the row's value). Its *affinity* to the cluster is minus that. Gains are held in
 fixed point: sums are then exact, so that no search can cycle and no result depends on their order.
+
+Where blanks are skipped, each column has a size of its own: the members that answered it. The size's term
+then charges every row for all columns, and a blank's term refunds its column, so a row is priced as before.
 """
 
 import math
@@ -17,6 +20,7 @@ from sigcat._core.lanes import LANES, add_lanes, highest_lane, lane_table, load_
 UNIT = 2.0**36
 # Above this count a closed form is as exact as the table, which would only crowd the cache.
 TABULATED_COUNTS = 2**18
+_NO_BLANKS = np.empty(0, np.int64)
 
 
 class Tally(NamedTuple):
@@ -31,10 +35,11 @@ class Tally(NamedTuple):
     join: np.ndarray  # (Q + 1) × K, padded: terms of the affinity of a row from outside
     leave: np.ndarray  # K × (Q + 1): the same for a member, which does not count itself
     stop: np.ndarray  # set from another thread to abandon the work
+    blanks: np.ndarray  # each column's skipped value number, or −1; empty if no column has one
 
 
 @cache
-def _gain_table(size: int) -> np.ndarray:
+def gain_table(size: int) -> np.ndarray:
     counts = np.arange(1.0, size)
     gains = np.log1p(counts) + counts * np.log1p(1 / counts)
     return np.concatenate([[0, 0], np.rint(gains * UNIT)]).astype(np.int64)
@@ -47,6 +52,7 @@ def new_tally(
     n_clusters: int,
     largest_count: int,
     stop: np.ndarray,
+    blanks: np.ndarray = _NO_BLANKS,
 ) -> Tally:
     """A tally with every row labelled 0 and nothing counted; gains are tabulated up to `largest_count`."""
     width = int(offsets[-1]) + 1
@@ -54,12 +60,13 @@ def new_tally(
         codes,
         weights,
         offsets,
-        _gain_table(1 << largest_count.bit_length()),
+        gain_table(1 << largest_count.bit_length()),
         np.zeros(len(codes), np.uint32),
         np.zeros((n_clusters, width), np.int64),
         lane_table(width, n_clusters, np.int64),
         np.zeros((n_clusters, width), np.int64),
         stop,
+        blanks,
     )
 
 
@@ -79,6 +86,34 @@ def rounding_slack(n_terms: int) -> int:
 @inlined
 def value_at(tally: Tally, row: int, column: int) -> int:
     return tally.offsets[column] + tally.codes[row, column]
+
+
+@inlined
+def is_blank(tally: Tally, row: int, column: int) -> bool:
+    return len(tally.blanks) > 0 and value_at(tally, row, column) == tally.blanks[column]
+
+
+@inlined
+def n_answered(tally: Tally, cluster: int, column: int) -> int:
+    size = tally.counts[cluster, -1]
+    if len(tally.blanks) == 0 or tally.blanks[column] < 0:
+        return size
+    return size - tally.counts[cluster, np.uint64(tally.blanks[column])]
+
+
+@bare_kernel
+def _price_blanks(tally: Tally, cluster: int) -> None:
+    """Overwrite the terms of a cluster's size and blanks with those of skipping."""
+    joining = leaving = 0
+    for column in range(len(tally.blanks)):
+        answered = n_answered(tally, cluster, column)
+        on_joining, on_leaving = gain(tally, answered), gain(tally, answered - 1)
+        joining += on_joining
+        leaving += on_leaving
+        if tally.blanks[column] >= 0:
+            blank = np.uint64(tally.blanks[column])
+            tally.join[blank, cluster], tally.leave[cluster, blank] = on_joining, on_leaving
+    tally.join[-1, cluster], tally.leave[cluster, -1] = -joining, -leaving
 
 
 @inlined
@@ -109,6 +144,8 @@ def _add_row(tally: Tally, row: int, cluster: int, copies: int) -> None:
     else:
         for column in range(n_columns):
             _add_count(tally, cluster, value_at(tally, row, column), copies, 1)
+    if len(tally.blanks):
+        _price_blanks(tally, int64(cluster))
 
 
 @inlined
@@ -164,6 +201,21 @@ def price_moves(tally: Tally) -> None:
         for value in range(size + 1):
             factor = 1 if value < size else -tally.codes.shape[1]
             _set_count(tally, cluster, value, tally.counts[cluster, value], factor)
+        if len(tally.blanks):
+            _price_blanks(tally, cluster)
+
+
+@bare_kernel
+def srs_of_tally(tally: Tally) -> float:
+    total = 0.0
+    for cluster in range(len(tally.counts)):
+        for column in range(tally.codes.shape[1]):
+            answered = n_answered(tally, cluster, column)
+            blank = tally.blanks[column] if len(tally.blanks) else -1
+            for value in range(tally.offsets[column], tally.offsets[column + 1]):
+                if tally.counts[cluster, value] and value != blank:
+                    total += tally.counts[cluster, value] * math.log(answered / tally.counts[cluster, value])
+    return total
 
 
 @bare_kernel

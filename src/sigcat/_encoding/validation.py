@@ -4,6 +4,8 @@ import numbers
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from sigcat._encoding.distinct import WeightedRows, collapsed
 from sigcat._encoding.table import Table
 
@@ -32,9 +34,9 @@ def check_fits_memory(table: Table, n_clusters: int) -> None:
         )
 
 
-def rows_to_cluster(table: Table, n_clusters: int) -> WeightedRows:
+def rows_to_cluster(table: Table, n_clusters: int, weights: np.ndarray | None = None) -> WeightedRows:
     """The collapsed table, if it can be split into that many clusters."""
-    rows = collapsed(table, n_clusters)
+    rows = collapsed(table, n_clusters, weights)
     if n_clusters > rows.table.n_rows:
         raise ValueError(
             f"Cannot make {n_clusters} clusters: X has only {rows.table.n_rows} distinct row(s) "

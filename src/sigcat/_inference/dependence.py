@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy.stats import hypergeom
 
-from sigcat._encoding import Table
+from sigcat._encoding import Table, listed
 
 _FALSE_ALARMS = 0.01
-_MOST_NAMED = 6
+_MOST_GROUPS_NAMED = 6
 _ROWS_PER_BLOCK = 2**14
 
 
@@ -19,28 +19,28 @@ def artefacts(table: Table, names: Sequence[Any]) -> list[str]:
     """A sentence for each artefact that could reject independence by itself."""
     found = []
     if copies := _duplicated_columns(table):
-        listed = "; ".join(_listed(names, group) for group in copies[:_MOST_NAMED])
+        groups = "; ".join(_named(names, group) for group in copies[:_MOST_GROUPS_NAMED])
         found.append(
-            f"Some columns are duplicates of each other, up to the names of their values ({listed}). That "
+            f"Some columns are duplicates of each other, up to the names of their values ({groups}). That "
             "alone can make the test significant: keep one of each."
         )
-    if blank_together := _columns_with_shared_blanks(table):
+    if not table.skips_blanks and (blank_together := _columns_with_shared_blanks(table)):
         found.append(
-            f"Some columns tend to be blank in the same rows ({_listed(names, blank_together)}). Shared "
-            "blanks alone can make the test significant: compare with a test of the complete rows."
+            f"Some columns tend to be blank in the same rows ({_named(names, blank_together)}). Shared "
+            'blanks alone can make the test significant: pass missing="skip" to test the answers alone.'
         )
     return found
 
 
-def _listed(names: Sequence[Any], columns: list[int]) -> str:
-    more = f" and {len(columns) - _MOST_NAMED} more" if len(columns) > _MOST_NAMED else ""
-    return ", ".join(repr(names[column]) for column in columns[:_MOST_NAMED]) + more
+def _named(names: Sequence[Any], columns: list[int]) -> str:
+    return listed([names[column] for column in columns])
 
 
 def _duplicated_columns(table: Table) -> list[list[int]]:
     # Codes are numbered by first appearance, so a renamed copy has the same ones.
     by_content = defaultdict(list)
-    for column in np.flatnonzero((table.n_values > 1) & (table.n_values < table.n_rows)).tolist():
+    varies = table.n_values - (table.blank_codes >= 0) > 1
+    for column in np.flatnonzero(varies & (table.n_values < table.n_rows)).tolist():
         by_content[hashlib.blake2b(table.codes[:, column].tobytes()).digest()].append(column)
     return [columns for columns in by_content.values() if len(columns) > 1]
 

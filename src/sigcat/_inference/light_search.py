@@ -6,7 +6,7 @@ import numpy as np
 
 from sigcat._core.starts import lowest_from_profiles
 from sigcat._encoding import Table
-from sigcat._searches import padded, tally_for
+from sigcat._searches import counts_of, padded, tally_for
 from sigcat._seeds import derive_seed
 
 _CELLS_FOR_ALL_STARTS = 40_000
@@ -23,11 +23,15 @@ def light_search(table: Table, ks: list[int], seed: int) -> Callable[[Table], np
     n_starts = int(np.clip(_CELLS_FOR_ALL_STARTS // table.codes.size, 1, _MOST_STARTS))
     most_passes = 4 if n_starts == 1 else 8
     generator = np.random.default_rng(derive_seed(seed, "profiles"))
-    shares = [np.bincount(column) / table.n_rows for column in table.codes.T]
+    of_values = counts_of(table, np.zeros(table.n_rows, np.uint8))[0, :-1] * ~table.is_skipped / table.n_rows
+    shares = np.split(of_values, table.offsets[1:-1])
+    unanswered = np.where(table.blank_codes < 0, 0.0, [1 - column.sum() for column in shares])
 
     def starts(k: int) -> np.ndarray:
-        at_random = [_random_terms(np.concatenate(shares), k, generator) for _ in range(n_starts)]
-        return np.array([padded(terms) for terms in [_even_split_terms(shares, k, generator), *at_random]])
+        at_random = [_random_terms(table, of_values, k, generator) for _ in range(n_starts)]
+        return np.array(
+            [padded(terms) for terms in [_even_split_terms(shares, unanswered, k, generator), *at_random]]
+        )
 
     profiles = {k: starts(k) for k in ks}
 
@@ -37,13 +41,21 @@ def light_search(table: Table, ks: list[int], seed: int) -> Callable[[Table], np
     return search
 
 
-def _random_terms(shares: np.ndarray, k: int, generator: np.random.Generator) -> np.ndarray:
+def _random_terms(table: Table, shares: np.ndarray, k: int, generator: np.random.Generator) -> np.ndarray:
     terms = generator.standard_normal((len(shares), k))
+    if table.skips_blanks:
+        # A blank gets the mean of its column's answers, and so favours no cluster.
+        answered = table.answered(shares[None])[0]
+        means = table.answered(shares * terms.T).T / np.where(answered > 0, answered, 1)[:, None]
+        terms[table.is_skipped] = means[table.blank_codes >= 0]
+        return np.vstack([terms, -means.sum(axis=0)])
     # Centred, or the cluster that happened to favour the commonest values would take every row.
     return np.vstack([terms, -(shares[:, None] * terms).sum(axis=0)])
 
 
-def _even_split_terms(shares: list[np.ndarray], k: int, generator: np.random.Generator) -> np.ndarray:
+def _even_split_terms(
+    shares: list[np.ndarray], unanswered: np.ndarray, k: int, generator: np.random.Generator
+) -> np.ndarray:
     """Terms that send each row to a leaf of a decision tree with k leaves of about equal size.
 
     With independent columns and many rows, such a tree is the optimum. Starting there, the null tables agree
@@ -55,7 +67,9 @@ def _even_split_terms(shares: list[np.ndarray], k: int, generator: np.random.Gen
             return [np.append(np.concatenate(within) > 0, False)]
         n_left = n_leaves // 2
         options = [_values_nearest_share(column, n_left / n_leaves, generator) for column in within]
-        best = min(generator.permutation(len(within)), key=lambda column: options[column][0])
+        best = min(
+            generator.permutation(len(within)), key=lambda column: options[column][0] + unanswered[column]
+        )
         left, right = list(within), list(within)
         left[best], right[best] = within[best] * options[best][1], within[best] * ~options[best][1]
         return leaves(left, n_left) + leaves(right, n_leaves - n_left)

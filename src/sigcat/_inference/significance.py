@@ -8,23 +8,27 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from sigcat._encoding import (
     Table,
+    WeightedTable,
+    are_counts,
     as_rows,
     check_choice,
     check_count,
     check_fits_memory,
-    encode,
+    column_names,
     encode_labels,
+    encode_weighted,
     permuted,
     rows_to_cluster,
     swapped,
+    warn_of_non_categories,
 )
 from sigcat._inference.dependence import artefacts
 from sigcat._inference.light_search import light_search
-from sigcat._searches import median_paper_srs, paper_run, srs_of
+from sigcat._inference.tested_rows import tested_rows
+from sigcat._searches import median_paper_srs, paper_run, progress_bar, srs_of
 from sigcat._seeds import RandomState, derive_seed, master_seed
 from sigcat._threads import in_threads, interruptibly, thread_count
 
@@ -35,6 +39,7 @@ _NULLS = {
     "permute": "The columns are independent of each other.",
     "swap": "The table has no more structure than itself after one swap of two values in each column.",
 }
+_OF_ANSWERS = "The answers in each column are independent of the other columns."
 _PAPER_OBSERVED_RUNS = 50
 _PILOT_TABLES = 20
 _CELLS_PER_TASK = 50_000
@@ -45,6 +50,7 @@ class SignificanceResult:
     """The outcome of `significance_test`. A lower statistic means more structure.
 
     `effect_size` is the share by which SRS lies below the mean of the randomized tables: 0.01 is 1%.
+    `n_tested` is the number of rows that were tested, which with weights need not be the number in X.
     """
 
     pvalue: float
@@ -53,6 +59,7 @@ class SignificanceResult:
     statistic: float
     statistic_name: str
     null_distribution: np.ndarray = field(repr=False)
+    n_tested: int = field(default=0, repr=False)
 
 
 class _Scale(NamedTuple):
@@ -70,6 +77,8 @@ def significance_test(
     n_clusters: int | None = None,
     *,
     labels: Any = None,
+    missing: str = "category",
+    sample_weight: Any = None,
     null: str = "permute",
     n_resamples: int = 999,
     k_max: int = 10,
@@ -88,6 +97,11 @@ def significance_test(
         and allows for that, so its p-value holds whatever K is then chosen.
     labels : array-like or None
         A partition from any algorithm. It is compared with partitions optimized on the randomized tables.
+    missing : {"category", "skip"}
+        With "skip" a blank adds nothing to its row and keeps its place: only the answers are shuffled.
+    sample_weight : array-like or None
+        Whole numbers count repeated rows; of more than 100,000 people, a random sample is tested. Any others
+        are survey weights: each row is kept with a chance proportional to its weight, and those are tested.
     null : {"permute", "swap"}
         "permute" shuffles each column, and gives an exact test. "swap" is the procedure of Hu et al., with
         their p-value b/B; it has little power, and needs `n_clusters` or `labels`.
@@ -106,25 +120,36 @@ def significance_test(
     stop_after = n_resamples + 1 if stop_after is None else check_count("stop_after", stop_after)
     seed, n_threads = master_seed(random_state), thread_count(n_jobs)
     X = as_rows(X)
-    table = encode(X)
-    ks = _cluster_numbers(table, n_clusters, labels, check_count("k_max", k_max, 2), null)
+    data = encode_weighted(X, sample_weight, missing)
+    if labels is not None and data.kept is not None:
+        labels = encode_labels(labels, len(X))[0][data.kept]
+    table = data.table
+    if (rows := tested_rows(data, seed)) is not None:
+        table = table.of_rows(rows)
+    ks = _cluster_numbers(data.table, table.n_rows, n_clusters, labels, check_count("k_max", k_max, 2), null)
+    warn_of_non_categories(data, column_names(X), stacklevel=2)
+    if labels is not None and rows is not None:
+        labels = encode_labels(labels, data.table.n_rows)[0][rows]
     given = None if labels is None else np.array([srs_of(table, labels)])
     search = light_search(table, ks, seed)
+    shuffled = _rows_shuffled(table, seed)
+    # Blanks that keep their places must be in the same rows as in the table that is searched.
+    to_permute = shuffled if table.skips_blanks else table
 
     def null_srs(*identity: str | int) -> np.ndarray:
         of_table = derive_seed(seed, *identity)
         if null == "swap":
             return np.array([paper_run(swapped(table, of_table), ks[0], derive_seed(of_table)).value])
-        return search(permuted(table, of_table))
+        return search(permuted(to_permute, of_table))
 
     if null == "swap":
         found = given
         if found is None:
             found = np.array([median_paper_srs(table, ks[0], _PAPER_OBSERVED_RUNS, seed, n_threads)])
     else:
-        for artefact in artefacts(table, list(getattr(X, "columns", range(table.n_columns)))):
+        for artefact in artefacts(table, column_names(X)):
             warnings.warn(artefact, UserWarning, stacklevel=2)
-        found = interruptibly(lambda: search(_rows_shuffled(table, seed)))
+        found = interruptibly(lambda: search(shuffled))
     observed = found if given is None else given
     scale = _Scale(np.zeros(1), np.ones(1))
     if len(ks) > 1:
@@ -144,17 +169,33 @@ def significance_test(
     counts_itself = null == "permute" and n_as_good < stop_after
     clearest = scale.standardized(observed).argmin()
     typical = np.mean(nulls, axis=0)[clearest]
+    pvalue = (n_as_good + counts_itself) / (len(nulls) + counts_itself)
+    _warn_if_weights_cost_power(data, table.n_rows, pvalue)
     return SignificanceResult(
-        pvalue=(n_as_good + counts_itself) / (len(nulls) + counts_itself),
+        pvalue=pvalue,
         effect_size=float(1 - observed[clearest] / typical) if typical > 0 else 0.0,
-        null_hypothesis=_NULLS[null],
+        null_hypothesis=_OF_ANSWERS if table.skips_blanks and null == "permute" else _NULLS[null],
         statistic=float(scale.standardized(observed)[clearest]),
         statistic_name=_statistic_name(ks),
         null_distribution=scale.standardized(np.array(nulls)).min(axis=1),
+        n_tested=table.n_rows,
     )
 
 
-def _cluster_numbers(table: Table, n_clusters: int | None, labels: Any, k_max: int, null: str) -> list[int]:
+def _warn_if_weights_cost_power(data: WeightedTable, n_tested: int, pvalue: float) -> None:
+    if not are_counts(data.weights) and pvalue > 0.05 and n_tested < data.table.n_rows / 4:
+        warnings.warn(
+            f"The survey weights are so uneven that only {n_tested:,} of {data.table.n_rows:,} rows were "
+            "tested, which may be too few to show structure. Trim the largest weights, or compare with a "
+            "test without them.",
+            UserWarning,
+            stacklevel=3,
+        )
+
+
+def _cluster_numbers(
+    table: Table, n_tested: int, n_clusters: int | None, labels: Any, k_max: int, null: str
+) -> list[int]:
     if labels is not None:
         k = encode_labels(labels, table.n_rows)[1]
         if n_clusters not in (None, k):
@@ -167,7 +208,7 @@ def _cluster_numbers(table: Table, n_clusters: int | None, labels: Any, k_max: i
         raise ValueError('null="swap" needs n_clusters or labels: the paper tests one given K.')
     else:
         # Neighbouring K see much the same structure, so doubling saves work and loses little power.
-        ks = [2**power for power in range(1, max(2, min(k_max, table.n_rows // 2)).bit_length())]
+        ks = [2**power for power in range(1, max(2, min(k_max, n_tested // 2)).bit_length())]
     check_fits_memory(table, ks[-1])
     return ks
 
@@ -193,7 +234,7 @@ def _resampled(
         return list(in_threads(partial(null_srs, "null"), range(n_resamples)[first : first + per_task], 1))
 
     with (
-        tqdm(total=n_resamples, desc="Testing", unit=" tables", leave=False, disable=not progress) as bar,
+        progress_bar(n_resamples, "Testing", "tables", progress) as bar,
         closing(in_threads(run, range(0, n_resamples, per_task), n_threads)) as batches,
     ):
         for batch in batches:

@@ -31,32 +31,44 @@ def padded(terms: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class ScoreTable:
-    """A row's score for a cluster is the bias plus the scores of its values; unseen values are skipped."""
+    """A row's score for a cluster is the bias plus the scores of its values.
+
+    X is anything that can be encoded, or a `Table`. Its values must equal the categories exactly.
+    """
 
     categories: list[list[Any]]
     scores: np.ndarray  # values × clusters
     bias: np.ndarray
+    skips_blanks: bool = False  # if so, a blank scores 0 even in a column that had none
+    unseen: float = 0.0  # the score of any other value; it is the same in all clusters, so it decides nothing
 
     def row_scores(self, X: Any) -> np.ndarray:
-        table = encode(X)
+        table = _encoded(X)
         scores = np.empty((table.n_rows, len(self.bias)))
-        score_rows(table.codes, table.offsets, padded(self._terms_for(table)), scores)
+        score_rows(table.codes, table.offsets, padded(self._terms_for(table, self.unseen)), scores)
         return scores
 
     def labels(self, X: Any, n_threads: int = 1) -> np.ndarray:
-        table = encode(X)
-        return best_labels(table, self._terms_for(table), n_threads).view(np.int32)
+        table = _encoded(X)
+        return best_labels(table, self._terms_for(table, 0.0), n_threads).view(np.int32)
 
     def probabilities(self, X: Any) -> np.ndarray:
         return softmax(self.row_scores(X), axis=1)
 
-    def _terms_for(self, table: Table) -> np.ndarray:
+    def _terms_for(self, table: Table, of_unseen: float) -> np.ndarray:
         if table.n_columns != len(self.categories):
             raise ValueError(f"X has {table.n_columns} columns, but the model has {len(self.categories)}.")
-        unseen, start = len(self.scores), 0
+        unseen, skipped, start = len(self.scores), len(self.scores) + 1, 0
         lines: list[int] = []
         for known, values in zip(self.categories, table.categories, strict=True):
             line_of = {value: line for line, value in enumerate(known, start)}
+            if self.skips_blanks:
+                line_of[None] = skipped
             lines.extend(line_of.get(value, unseen) for value in values)
             start += len(known)
-        return np.vstack([self.scores, np.zeros_like(self.bias), self.bias])[[*lines, unseen + 1]]
+        others = [np.full(len(self.bias), of_unseen), np.zeros(len(self.bias)), self.bias]
+        return np.vstack([self.scores, *others])[[*lines, -1]]
+
+
+def _encoded(X: Any) -> Table:
+    return X if isinstance(X, Table) else encode(X)

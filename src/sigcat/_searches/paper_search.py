@@ -8,7 +8,7 @@ from sigcat._core.screen import new_screen
 from sigcat._core.tally import (
     expected_entropy_of_counts,
     new_tally,
-    srs_of_counts,
+    srs_of_tally,
 )
 from sigcat._encoding import Table
 from sigcat._searches.partition import Partition
@@ -18,13 +18,15 @@ from sigcat._threads import in_threads, stop_flag
 
 def paper_run(table: Table, k: int, seed: int, objective: str = "srs") -> Partition:
     """One run of the paper's Algorithm 1, on "srs" or on expected entropy ("ee")."""
-    evaluate = {"srs": srs_of_counts, "ee": expected_entropy_of_counts}[objective]
+    entropy = {"srs": False, "ee": True}[objective]
     weights = np.ones(table.n_rows, np.uint32)
-    tally = new_tally(table.codes, weights, table.offsets, int(k), table.n_rows, stop_flag())
-    monte_carlo_search(
-        tally, new_screen(tally, enabled=objective == "srs"), objective == "ee", new_stream(seed)
+    tally = new_tally(
+        table.codes, weights, table.offsets, int(k), table.n_rows, stop_flag(), table.blank_values
     )
-    return Partition(tally.labels.view(np.int32), evaluate(tally.counts), tally.counts)
+    screen = new_screen(tally, enabled=not entropy and len(tally.blanks) == 0)
+    monte_carlo_search(tally, screen, entropy, new_stream(seed))
+    value = expected_entropy_of_counts(tally.counts) if entropy else srs_of_tally(tally)
+    return Partition(tally.labels.view(np.int32), value, tally.counts)
 
 
 def median_paper_srs(table: Table, k: int, n_runs: int, seed: int, n_threads: int) -> float:

@@ -1,0 +1,57 @@
+"""Columns that hold measurements or identifiers rather than categories."""
+
+import numbers
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sigcat._encoding.weights import WeightedTable
+
+_MOST_NAMED = 6
+_FEW_VALUES = 10
+_MOST_FRACTIONS = 20
+# Whole numbers may be codes, of which there are seldom more than a country has regions.
+_MOST_WHOLE_NUMBERS = 60
+
+
+def listed(names: Sequence[Any]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(map(repr, names[:_MOST_NAMED])) + more
+
+
+def warn_of_non_categories(data: WeightedTable, names: Sequence[Any], stacklevel: int) -> None:
+    """`stacklevel` is what the caller would give to `warnings.warn`."""
+    table, n_rows = data.table, data.total_weight
+    suspects = [
+        names[column]
+        for column in np.flatnonzero(table.n_values >= _FEW_VALUES).tolist()
+        if _is_suspect(table.categories[column], n_rows)
+    ]
+    if suspects:
+        warnings.warn(
+            f"Some columns look like measurements or identifiers ({listed(suspects)}). Each different value "
+            "is taken as a category, unrelated to its neighbours: bin measurements (pandas.qcut) and drop "
+            "identifiers, or use sigcat.analyze, which does both.",
+            UserWarning,
+            stacklevel=stacklevel + 1,
+        )
+
+
+def _is_suspect(values: list[Any], n_rows: float) -> bool:
+    if len(values) > (0.5 if len(values) > _MOST_FRACTIONS else 0.9) * n_rows:
+        return True
+    if len(values) <= _MOST_FRACTIONS:
+        return False
+    found = [_number(value) for value in values if value is not None]
+    if np.isnan(found).any():
+        return False
+    return len(found) > _MOST_WHOLE_NUMBERS or not all(number.is_integer() for number in found)
+
+
+def _number(value: Any) -> float:
+    try:
+        return float(value) if isinstance(value, str | numbers.Number) else np.nan  # type: ignore[arg-type]
+    except (ValueError, TypeError, OverflowError):
+        return np.nan
