@@ -2,14 +2,16 @@
 
 from sigcat._preparing.choices import Choices, OptionError, find_column
 from sigcat._preparing.draft import Attribute, Decision
+from sigcat._preparing.field import counts_of
 from sigcat._preparing.recipe import Recipe
-from sigcat._preparing.released import binned, counts_of, prepare
-from sigcat._preparing.roles import MOST_CATEGORIES, REASONS, Role
+from sigcat._preparing.released import binned, prepare
+from sigcat._preparing.roles import MOST_CATEGORIES, REASONS, RESULT_COLUMN, Role
 from sigcat._preparing.stage import Prepared, prepare_column
 
 __all__ = [
     "MOST_CATEGORIES",
     "REASONS",
+    "RESULT_COLUMN",
     "Attribute",
     "Choices",
     "Decision",

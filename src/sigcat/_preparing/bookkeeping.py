@@ -88,7 +88,7 @@ def _by_name_or_content(draft: Draft) -> Found:
             yield name, "it is named like a survey platform's own record"
         elif _names_interviewer(code, platforms.INTERVIEWER):
             yield name, "it says who asked the questions"
-        elif not field.is_numeric and mostly(platforms.MACHINE_VALUE, field.sample, longest=1000):
+        elif len(code.split()) <= 5 and _is_machine_made(field):
             yield name, "it holds addresses, coordinates or details of a device"
         elif _is_form_status(code, field, draft):
             yield name, "it says whether a form was completed"
@@ -101,6 +101,10 @@ def _by_name_or_content(draft: Draft) -> Found:
     for names in details.values():
         if len(names) >= 3 and any(mostly(platforms.SCREEN, draft.fields[name].sample) for name in names):
             yield from ((name, "it is a detail of the browser") for name in names)
+
+
+def _is_machine_made(field: Field) -> bool:
+    return not field.is_numeric and mostly(platforms.MACHINE_VALUE, field.sample, longest=1000)
 
 
 def _names_interviewer(code: str, titles: frozenset[str]) -> bool:
@@ -198,9 +202,13 @@ def _is_weight(field: Field, draft: Draft) -> bool:
     is_certain = platforms.WEIGHT.fullmatch(name)
     if not (is_certain or platforms.PLAIN_WEIGHT.fullmatch(name)) or not (field.numbers >= 0).all():
         return False
-    # A body weighs more than one, whatever the unit.
+    # People weigh more than survey weights do, and babies vary less.
     mean = np.average(field.numbers, weights=field.counts)
-    is_scaled = abs(mean - 1) < 0.03 or (draft.is_export and mean < 2)
+    is_spread = np.sqrt(np.average((field.numbers - mean) ** 2, weights=field.counts)) > 0.35 * mean
+    is_among_questions = sum(role is Role.CATEGORIES for role in draft.roles.values()) >= 0.6 * len(
+        draft.roles
+    )
+    is_scaled = abs(mean - 1) < 0.03 or (is_among_questions and is_spread and mean < 10)
     return bool((field.numbers % 1).any() and (is_certain or is_scaled)) or bool(is_certain and mean > 300)
 
 

@@ -1,6 +1,5 @@
-"""Columns that say nothing new: the same question stored twice, recoded, or added up."""
+"""Columns that say nothing new: the same question stored twice, or recoded."""
 
-import re
 from collections import defaultdict
 
 import numpy as np
@@ -8,19 +7,11 @@ import numpy as np
 from sigcat._preparing.draft import Draft
 from sigcat._preparing.field import Field
 from sigcat._preparing.roles import Role
-from sigcat._preparing.words import name_words, phrases
-from sigcat._reading import counted, quoted
+from sigcat._preparing.words import name_words
+from sigcat._reading import quoted
 
 _LEAST_ROWS = 20
 _LAST_COLUMNS = 12
-_MOST_ITEMS = 300
-_MOST_TOTALS = 60
-_SAMPLE_ROWS = 2000
-_SUFFIX = re.compile(r"(.+)[ _.-]+\(?[^\W\d_]+\d?\)?")
-_TOTAL = phrases(
-    """total, tot, sum, score, mean, avg, average, index, scale, summe, gesamt, mittelwert, somme, moyenne,
-    suma, puntaje, puntuación, promedio, soma, média, totale, punteggio, totaal, wynik, сумма, балл, toplam"""
-)
 
 
 def leave_out_copies(draft: Draft) -> None:
@@ -37,7 +28,7 @@ def leave_out_copies(draft: Draft) -> None:
         original, *others = sorted(group, key=lambda field: field.is_numeric)
         for field in others:
             is_coded = field.is_numeric != original.is_numeric and len(field.words) > 2 and len(fields) > 4
-            if is_coded or _are_namesakes(field.name, original.name):
+            if is_coded or len(field.words) > 12 or _are_namesakes(field.name, original.name):
                 draft.leave_out(field.name, Role.REPEATED, f"it says the same as {quoted(original.name)}")
     _leave_out_recodings(draft, [field for field in fields if draft.is_open(field.name)])
 
@@ -49,21 +40,14 @@ def _can_tell(field: Field) -> bool:
 
 
 def _are_namesakes(first: str, second: str) -> bool:
-    """`sex` and `sex_code`, or `sex_code` and `sex_label`; but not `item_a` and `item_b`."""
-    if (
-        _stem(first) == second
-        or _stem(second) == first
-        or f"{first} (2)" == second
-        or f"{second} (2)" == first
-    ):
-        return True
-    endings = {name_words(name)[-1] for name in (first, second)}
-    return _stem(first) == _stem(second) != "" and bool(endings & {"code", "label", "num", "text", "value"})
-
-
-def _stem(name: str) -> str:
-    match = _SUFFIX.fullmatch(name[-200:])
-    return name[:-200] + match[1] if match else ""
+    """`sex` and `sex_code`, `op2` and `Rop2`, or `sex_code` and `sex_label`; but not `q1` and `q12`."""
+    short, long = sorted((first.casefold(), second.casefold()), key=len)
+    if len(short) > 1 and (long.startswith(short) or long.endswith(short)):
+        return long == f"{short} (2)" or any(map(str.isalpha, long.replace(short, "", 1)))
+    (*stem, ending), (*other_stem, other_ending) = name_words(first) or [""], name_words(second) or [""]
+    return stem == other_stem != [] and bool(
+        {ending, other_ending} & {"code", "label", "num", "text", "value"}
+    )
 
 
 def _leave_out_recodings(draft: Draft, fields: list[Field]) -> None:
@@ -71,7 +55,8 @@ def _leave_out_recodings(draft: Draft, fields: list[Field]) -> None:
     by_name = {field.name: field for field in fields}
     appended = fields[-_LAST_COLUMNS:] if draft.is_export else []
     for field in fields:
-        sources = [by_name[stem]] if (stem := _stem(field.name)) in by_name else []
+        stems = [field.name[:end] for end in range(2, min(len(field.name), 200))]
+        sources = [by_name[stem] for stem in stems if stem in by_name and _are_namesakes(stem, field.name)]
         if field in appended and " " not in field.name and field.name not in draft.reading.platform_ids:
             earlier = fields[: fields.index(field)]
             sources += [source for source in earlier if len(source.words) <= 12 and field.n_filled >= 100]
@@ -91,46 +76,3 @@ def _is_recoding(field: Field, source: Field) -> bool:
     recoded[source.codes[both]] = field.codes[both]
     n_repeats = np.count_nonzero(both) - len(source.words)
     return n_repeats >= 2 * _LEAST_ROWS and bool((recoded[source.codes[both]] == field.codes[both]).all())
-
-
-def leave_out_totals(draft: Draft) -> None:
-    """A sum or mean of three or more ratings, some of which may be reversed."""
-    numeric = [field for field in draft.open(Role.CATEGORIES, Role.CONTINUOUS) if field.is_numeric]
-    if len(numeric) > _MOST_ITEMS:
-        return
-    numeric = [field for field in numeric if field.n_filled >= 0.5 * len(field) and len(field.words) > 1]
-    totals = [field for field in numeric if _may_be_total(field)][-_MOST_TOTALS:]
-    items = [field for field in numeric if not _may_be_total(field)]
-    if not totals or len(items) < 3:
-        return
-    rows = slice(None, None, max(1, len(items[0]) // _SAMPLE_ROWS))
-    ratings = np.column_stack([np.append(field.numbers, np.nan)[field.codes[rows]] for field in items])
-    # With many blanks few rows are complete, and a blank often adds nothing to a sum.
-    is_complete = ~np.isnan(ratings).any(axis=1)
-    is_usable = is_complete if is_complete.sum() >= len(items) + _LEAST_ROWS else np.ones_like(is_complete)
-    ratings = np.column_stack([np.nan_to_num(ratings), np.ones(len(ratings))])
-    for field in totals:
-        total = np.append(field.numbers, np.nan)[field.codes[rows]]
-        used = is_usable & np.isfinite(total)
-        if used.sum() >= len(items) + _LEAST_ROWS and (n_items := _n_added(ratings[used], total[used])):
-            because = f"it is the sum or mean of {counted(n_items, 'other column')}, which would count twice"
-            draft.leave_out(field.name, Role.COMPUTED, because)
-
-
-def _may_be_total(field: Field) -> bool:
-    if len(field.words) > 11:
-        return True
-    values = field.numbers[~np.isnan(field.numbers)]
-    words = name_words(field.name)
-    is_named = len(words) <= 4 and bool(_TOTAL.intersection(words)) and not words[-1].isdecimal()
-    return len(field.words) > 3 and (is_named or values.max() > 10 or bool((values % 1).any()))
-
-
-def _n_added(ratings: np.ndarray, total: np.ndarray) -> int:
-    if not 0 < np.abs(total).max() < 1e12 or not total.std():
-        return 0
-    weights = np.linalg.lstsq(ratings, total, rcond=None)[0]
-    sizes = np.abs(weights[:-1])
-    added = sizes[sizes > 0.2 * sizes.max()]
-    is_exact = (ratings @ weights - total).std() < 0.05 * total.std()
-    return len(added) if is_exact and len(added) >= 3 and added.min() > 0.8 * added.max() else 0

@@ -80,6 +80,11 @@ class Field:
         return replace(self, words=[self.words[position] for position in np.flatnonzero(stays)], codes=codes)
 
 
+def counts_of(column: pd.Series) -> np.ndarray:
+    """How many rows hold each category."""
+    return Field.of("", column).counts
+
+
 def pattern_of(codes: np.ndarray) -> bytes:
     """The same for two columns if they group the rows alike and have the same blanks."""
     return hashlib.blake2b(pd.factorize(codes)[0].astype("<i4").tobytes() + (codes < 0).tobytes()).digest()

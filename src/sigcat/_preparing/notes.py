@@ -24,7 +24,7 @@ _ASKED_FOR = {Role.EXCLUDED, Role.DESCRIBED}
 _LABEL_NAMES = {"class", "label", "target", "outcome"}
 
 
-def notes_of(draft: Draft, decisions: list[Decision]) -> list[Note]:
+def decision_notes(draft: Draft, decisions: list[Decision]) -> list[Note]:
     columns: defaultdict[str, list[str]] = defaultdict(list)
     for decision in decisions:
         columns[decision.kind].append(decision.column)
@@ -43,9 +43,12 @@ def notes_of(draft: Draft, decisions: list[Decision]) -> list[Note]:
             notes.append(
                 Note(f"Left out {shown} ({role})." + f" {_KEEP}" * (role not in (Role.EMPTY, Role.CONSTANT)))
             )
-    for step in draft.steps.values():
-        if isinstance(step, Answers | Ranges):
-            notes += _doubts(draft, step)
+    return notes
+
+
+def doubts(draft: Draft) -> list[Note]:
+    steps = [draft.steps[name] for name in draft.names if name in draft.steps]
+    notes = [note for step in steps if isinstance(step, Answers | Ranges) for note in _doubts(draft, step)]
     return notes + (_trial_rows(draft) if draft.choices.tidy else [])
 
 

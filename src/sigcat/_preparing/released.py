@@ -2,12 +2,10 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from sigcat._preparing import stage
 from sigcat._preparing.choices import Choices
-from sigcat._preparing.field import Field
 from sigcat._preparing.recipe import Recipe
 from sigcat._reading import Reading
 
@@ -21,7 +19,3 @@ def prepare(reading: Any, choices: Any = None, **flags: Any) -> stage.Prepared:
 
 def binned(column: pd.Series, edges: list[float]) -> pd.Series:
     return Recipe.from_version_1([{"name": "x", "edges": edges}]).apply(column.to_frame("x"), [])["x"]
-
-
-def counts_of(column: pd.Series) -> np.ndarray:
-    return Field.of("", column).counts

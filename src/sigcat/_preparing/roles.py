@@ -13,7 +13,7 @@ _MOST_FRACTIONS = 12
 _NEARLY_ALL = 0.9
 _SAMPLE = 2000
 
-_RESULT_COLUMN = re.compile(
+RESULT_COLUMN = re.compile(
     r"(cluster|probability_\d+|share_answered|enough_answers|gradient_position)(_input)*"
 )
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -82,7 +82,7 @@ REASONS = {
 
 def recognise(field: Field, *, is_first: bool = False) -> Role:
     """The role that a column has in any table, questionnaire or not."""
-    if _RESULT_COLUMN.fullmatch(field.name):
+    if RESULT_COLUMN.fullmatch(field.name):
         return Role.EARLIER_RESULT
     if not field.n_filled:
         return Role.EMPTY

@@ -8,18 +8,19 @@ import pandas as pd
 from sigcat._preparing.answers import answers_step, ranges_step, settle
 from sigcat._preparing.bookkeeping import leave_out_bookkeeping
 from sigcat._preparing.choices import Choices
-from sigcat._preparing.copies import leave_out_copies, leave_out_totals
+from sigcat._preparing.copies import leave_out_copies
 from sigcat._preparing.draft import Attribute, Decision, Draft
 from sigcat._preparing.dummies import rebuild_questions
 from sigcat._preparing.field import pattern_of
 from sigcat._preparing.joined import split_joined
-from sigcat._preparing.notes import notes_of
+from sigcat._preparing.notes import decision_notes, doubts
 from sigcat._preparing.reach import recipe_of
 from sigcat._preparing.recipe import Recipe
 from sigcat._preparing.refusals import blank_non_answers
 from sigcat._preparing.roles import Role
 from sigcat._preparing.steps import NOT_A_NUMBER, Answers, Joined, Ranges
 from sigcat._preparing.ticks import keep_options_once, read_tick_blocks
+from sigcat._preparing.totals import leave_out_totals
 from sigcat._preparing.typed import leave_out_text_boxes, options_of
 from sigcat._reading import Note, Reading
 
@@ -44,8 +45,13 @@ class Prepared:
     attributes: dict[str, Attribute]
     left_out: dict[str, Role]
     decisions: list[Decision]
-    notes: list[Note]
+    decision_notes: list[Note]  # the decisions again, in one note for each kind
+    doubts: list[Note]
     recipe: Recipe
+
+    @property
+    def notes(self) -> list[Note]:
+        return [*self.decision_notes, *self.doubts]
 
     @property
     def columns_used(self) -> list[str]:
@@ -86,7 +92,9 @@ def prepare(reading: Reading, choices: Choices) -> Prepared:
     rebuilt = {step.names[0]: draft.position[step.columns[0]] for step in recipe.steps}
     decisions.sort(key=lambda decision: draft.position.get(decision.column, rebuilt.get(decision.column, 0)))
     attributes = {name: draft.attributes[name] for name in recipe.names}
-    return Prepared(table, attributes, left_out, decisions, notes_of(draft, decisions), recipe)
+    return Prepared(
+        table, attributes, left_out, decisions, decision_notes(draft, decisions), doubts(draft), recipe
+    )
 
 
 def prepare_column(reading: Reading, name: str, choices: Choices) -> Prepared:
@@ -102,7 +110,7 @@ def prepare_column(reading: Reading, name: str, choices: Choices) -> Prepared:
         draft.use(step, [draft.attribute(name, step.n_ordered)])
     recipe = Recipe([draft.steps[name]], 1)
     table = pd.DataFrame(recipe.attributes(draft.as_read), index=reading.table.index)
-    return Prepared(table, draft.attributes, {}, draft.decisions, [], recipe)
+    return Prepared(table, draft.attributes, {}, draft.decisions, [], [], recipe)
 
 
 def _shown(draft: Draft, name: str, chosen: Role | None) -> Answers | Ranges:
