@@ -6,9 +6,7 @@ from numba import njit
 from scipy.stats import chisquare
 
 from sigcat import srs
-from sigcat._core.monte_carlo import monte_carlo_search
 from sigcat._core.random import new_stream, pair_below
-from sigcat._core.screen import new_screen
 from sigcat._core.sweep import price_best_moves
 from sigcat._core.tally import UNIT, best_other_cluster, count_values, move, price_moves
 from sigcat._encoding import encode
@@ -64,19 +62,6 @@ def test_incremental_search_takes_the_same_steps_as_the_slow_one(small, slow, ob
     found = paper_run(table, k, 7, objective)
     assert found.labels.tolist() == labels.tolist()
     assert found.value == pytest.approx(value)
-
-
-@pytest.mark.parametrize("shape", [(400, 4, 3, 3), (600, 40, 2, 5), (300, 12, 20, 11), (200, 250, 3, 2)])
-def test_the_screen_changes_no_result(shape):
-    table = encode(planted(*shape, strength=0.3, seed=0)[0])
-    labels = []
-    for enabled in (True, False):
-        tally = tally_for(table, shape[-1])
-        screen = new_screen(tally, enabled)
-        assert bool(screen.masks.size) == enabled
-        monte_carlo_search(tally, screen, False, new_stream(1))
-        labels.append(tally.labels.tolist())
-    assert labels[0] == labels[1]
 
 
 def test_proposals_are_uniform_over_rows_and_clusters():

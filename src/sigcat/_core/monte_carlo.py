@@ -1,10 +1,9 @@
-"""The paper's search (Algorithm 1), on SRS or on expected entropy (EE)."""
+"""The paper's search (Algorithm 1), on SRS or on expected entropy (EE), pricing every proposal."""
 
 import numpy as np
 
 from sigcat._core.jit import bare_kernel, inlined, uint32
 from sigcat._core.random import pair_below
-from sigcat._core.screen import Screen, fill_screen, follow_move, may_pay
 from sigcat._core.tally import Tally, count_values, gain, move, price_moves, rounding_slack, value_at
 
 _TRIES_BETWEEN_POLLS = 2**12
@@ -42,7 +41,7 @@ def _worth(tally: Tally, row: int, source: int, target: int) -> int:
 
 
 @bare_kernel
-def monte_carlo_search(tally: Tally, screen: Screen, entropy: bool, stream: np.ndarray) -> None:
+def monte_carlo_search(tally: Tally, entropy: bool, stream: np.ndarray) -> None:
     """Try random moves until N(K−1) in a row fail to lower the objective."""
     n_rows, n_columns = tally.codes.shape
     n_clusters = len(tally.counts)
@@ -51,7 +50,6 @@ def monte_carlo_search(tally: Tally, screen: Screen, entropy: bool, stream: np.n
     price_moves(tally)
     for cluster in range(n_clusters if entropy else 0):
         _price_entropy_moves(tally, cluster)
-    fill_screen(screen, tally)
     failures = tried = 0
     while failures < n_rows * (n_clusters - 1):
         row, other = pair_below(stream, n_rows, n_clusters - 1)
@@ -59,10 +57,9 @@ def monte_carlo_search(tally: Tally, screen: Screen, entropy: bool, stream: np.n
         target = uint32(other + (other >= source))
         failures += 1
         tried += 1
-        if may_pay(screen, tally, row, source, target) and _worth(tally, row, source, target) > slack:
+        if _worth(tally, row, source, target) > slack:
             failures = 0
             move(tally, row, target)
-            follow_move(screen, tally, row, source, target)
             if entropy:
                 _price_entropy_moves(tally, source)
                 _price_entropy_moves(tally, target)

@@ -1,7 +1,7 @@
-"""A cheap upper bound on the worth of a move, which dismisses most of the paper's proposals unpriced.
+"""A partition that estimates the worth of a move in a few vector instructions.
 
-The look-up tables are rounded outward to 16 bits and each row becomes a mask of its values, so that one
-vector instruction covers 32 values. A proposal that passes is priced exactly, so no result changes.
+Gains are rounded to 16 bits and each row becomes a mask of its values, so that one instruction covers 16
+values. A move whose estimate is within rounding of zero is priced exactly, so no result changes.
 """
 
 from typing import Any, NamedTuple
@@ -12,89 +12,133 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from sigcat._core.jit import inlined, uint32
-from sigcat._core.lanes import aligned_zeros
-from sigcat._core.tally import Tally, value_at
+from sigcat._core.jit import bare_kernel, inlined, int64, uint32
+from sigcat._core.tally import rounding_slack
 
-_WORD = 32
+WORD = 32
+_HALF = WORD // 2
+_index: Any = np.uint64
 
 
 class Screen(NamedTuple):
-    masks: np.ndarray  # N × words; with no words the screen lets everything pass
-    join: np.ndarray  # K × values
-    leave: np.ndarray
+    """N rows, M columns, Q values, K clusters, as in a Tally. Rough figures are in units of 2**shift."""
+
+    cells: np.ndarray  # N × M: value numbers
+    masks: np.ndarray  # N × words
+    gains: np.ndarray
+    rough_gains: np.ndarray
     shift: int
+    labels: np.ndarray
+    counts: np.ndarray  # K × (Q + 1), the last being the cluster's size
+    join: np.ndarray  # K × (words · WORD): the rough gain of each count
+    leave: np.ndarray  # the same without one member
+    join_size: np.ndarray  # K: M times the gain of the size, rough
+    leave_size: np.ndarray
 
 
-def new_screen(tally: Tally, enabled: bool) -> Screen:
-    n_rows, n_columns = tally.codes.shape
-    n_words = -(-int(tally.offsets[-1]) // _WORD)
-    # With many values to a column, or very many columns, the bound is too slow or too loose to help.
-    if not enabled or n_words > n_columns or n_columns > 256:
-        n_words = 0
-    largest_sum = n_columns * int(tally.gains[-1])
-    join, leave = (aligned_zeros(len(tally.counts), n_words * _WORD, np.int16) for _ in range(2))
-    return Screen(np.zeros((n_rows, n_words), np.uint32), join, leave, (largest_sum // 32_000).bit_length())
+def rough(gains: np.ndarray, n_words: int) -> tuple[np.ndarray, int]:
+    """The gains in 16 bits, with room for each lane's sum over a mask; and the shift that this took."""
+    shift = (2 * n_words * int(gains[-1]) // 32_000).bit_length()
+    return (gains >> shift).astype(np.int16), shift
+
+
+@bare_kernel
+def describe_rows(
+    codes: np.ndarray, offsets: np.ndarray, rows: np.ndarray, cells: np.ndarray, masks: np.ndarray
+) -> None:
+    """Fill in these rows' value numbers and masks."""
+    for row in rows:
+        for word in range(masks.shape[1]):
+            masks[row, word] = 0
+        for column in range(codes.shape[1]):
+            cells[row, column] = value = uint32(offsets[column] + codes[row, column])
+            # Even values take a word's low half and odd ones its high half, as lanes do when it is broadcast.
+            masks[row, value // WORD] |= 1 << value % WORD // 2 + _HALF * (value % 2)
 
 
 @intrinsic
-def _masked_difference(typing_context: Any, masks: Any, join: Any, leave: Any) -> Any:
-    """The sum of join − leave over the values whose bit is set."""
+def _masked_difference(
+    typing_context: Any, masks: Any, join: Any, leave: Any, row: Any, source: Any, target: Any, n_words: Any
+) -> Any:
+    """The sum of join[target] − leave[source] over the values whose bit is set in masks[row]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.VectorType(ir.IntType(16), _WORD)
-        words, *tables = (
-            context.make_array(kind)(context, builder, array)
-            for kind, array in zip(signature.args, arguments, strict=True)
-        )
-        sums = cgutils.alloca_once_value(builder, vector(None))
-        with cgutils.for_range(builder, words.nitems) as loop:
-            bits = builder.bitcast(
-                builder.load(builder.gep(words.data, [loop.index])), ir.VectorType(ir.IntType(1), _WORD)
-            )
-            starts = (builder.bitcast(table.data, vector.as_pointer()) for table in tables)
-            difference = builder.sub(
-                *(builder.load(builder.gep(start, [loop.index]), align=2) for start in starts)
-            )
-            builder.store(
-                builder.add(builder.load(sums), builder.select(bits, difference, vector(None))), sums
-            )
+        narrow, wide = (ir.VectorType(ir.IntType(bits), _HALF) for bits in (16, 32))
+        pairs = ir.VectorType(wide.element, _HALF // 2)
+        row, source, target, n_words = arguments[3:]
+
+        def line(place: int, number: Any, per_word: Any) -> Any:
+            array = context.make_array(signature.args[place])(context, builder, arguments[place])
+            start = builder.bitcast(array.data, per_word.as_pointer())
+            return builder.gep(start, [builder.mul(number, n_words)])
+
+        words = line(0, row, wide.element)
+        tables = [line(1, target, ir.ArrayType(narrow, 2)), line(2, source, ir.ArrayType(narrow, 2))]
+        sums = cgutils.alloca_once_value(builder, narrow(None))
+        with cgutils.for_range(builder, n_words) as loop:
+            word = builder.load(builder.gep(words, [loop.index]))
+            word = builder.insert_element(pairs(None), word, wide.element(0))
+            word = builder.bitcast(builder.shuffle_vector(word, word, pairs(None)), narrow)
+            for half in range(2):
+                bits = narrow([1 << half * _HALF // 2 + lane // 2 for lane in range(_HALF)])
+                held = builder.icmp_unsigned("!=", builder.and_(word, bits), narrow(None))
+                places = (builder.gep(table, [loop.index, wide.element(half)]) for table in tables)
+                difference = builder.sub(*(builder.load(place, align=2) for place in places))
+                term = builder.select(held, difference, narrow(None))
+                builder.store(builder.add(builder.load(sums), term), sums)
         add_up = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(vector.element, [vector]), f"llvm.vector.reduce.add.v{_WORD}i16"
+            builder.module, ir.FunctionType(wide.element, [wide]), f"llvm.vector.reduce.add.v{_HALF}i32"
         )
-        return builder.sext(builder.call(add_up, [builder.load(sums)]), ir.IntType(64))
+        return builder.sext(builder.call(add_up, [builder.sext(builder.load(sums), wide)]), ir.IntType(64))
 
-    return types.int64(masks, join, leave), generate
-
-
-@inlined
-def _round_outward(screen: Screen, tally: Tally, cluster: int, value: int) -> None:
-    screen.join[cluster, value] = (tally.join[value, cluster] >> screen.shift) + 1
-    screen.leave[cluster, value] = tally.leave[cluster, value] >> screen.shift
+    return types.int64(masks, join, leave, *[types.int64] * 4), generate
 
 
 @inlined
-def fill_screen(screen: Screen, tally: Tally) -> None:
-    if screen.masks.shape[1]:
-        for row in range(len(tally.codes)):
-            for column in range(tally.codes.shape[1]):
-                value = uint32(value_at(tally, row, column))
-                screen.masks[row, value // _WORD] |= 1 << value % _WORD
-        for cluster in range(len(tally.counts)):
-            for each in range(tally.counts.shape[1] - 1):
-                _round_outward(screen, tally, cluster, each)
+def estimate(screen: Screen, row: int, source: int, target: int, n_words: int) -> int:
+    """A move's rough worth, off by less than `doubt`. A constant `n_words` lets the loop be unrolled."""
+    of_values: int = _masked_difference(screen.masks, screen.join, screen.leave, row, source, target, n_words)  # type: ignore[call-arg]
+    return of_values - screen.join_size[target] + screen.leave_size[source]
 
 
 @inlined
-def follow_move(screen: Screen, tally: Tally, row: int, source: int, target: int) -> None:
-    for column in range(tally.codes.shape[1] if screen.masks.shape[1] else 0):
-        _round_outward(screen, tally, source, value_at(tally, row, column))
-        _round_outward(screen, tally, target, value_at(tally, row, column))
+def doubt(screen: Screen) -> int:
+    return screen.cells.shape[1] + 2
 
 
 @inlined
-def may_pay(screen: Screen, tally: Tally, row: int, source: int, target: int) -> bool:
-    size = tally.offsets[tally.codes.shape[1]]
-    of_values: int = _masked_difference(screen.masks[row], screen.join[target], screen.leave[source])  # type: ignore[call-arg]
-    bound = (of_values << screen.shift) + tally.join[size, target] - tally.leave[source, size]
-    return bound > 0 or screen.masks.shape[1] == 0
+def pays(screen: Screen, row: int, source: int, target: int) -> bool:
+    """Whether a move lowers SRS, by its exact worth."""
+    gains, counts, n_columns = screen.gains, screen.counts, screen.cells.shape[1]
+    worth = n_columns * (gains[counts[source, -1]] - gains[counts[target, -1] + 1])
+    for column in range(n_columns):
+        value = screen.cells[row, column]
+        worth += gains[_index(counts[target, value] + 1)] - gains[_index(counts[source, value])]
+    return worth > rounding_slack(n_columns)
+
+
+@inlined
+def add_to_count(screen: Screen, cluster: int, value: int, change: int) -> None:
+    count = screen.counts[cluster, value] + change
+    screen.counts[cluster, value] = count
+    screen.join[cluster, value] = screen.rough_gains[_index(count + 1)]
+    screen.leave[cluster, value] = screen.rough_gains[_index(count)]
+
+
+@inlined
+def add_to_size(screen: Screen, cluster: int, change: int) -> None:
+    size, n_columns = screen.counts[cluster, -1] + change, screen.cells.shape[1]
+    screen.counts[cluster, -1] = size
+    screen.join_size[cluster] = n_columns * screen.gains[_index(size + 1)] >> screen.shift
+    screen.leave_size[cluster] = n_columns * screen.gains[_index(size)] >> screen.shift
+
+
+@inlined
+def move(screen: Screen, row: int, source: int, target: int) -> None:
+    screen.labels[row] = target
+    for column in range(screen.cells.shape[1]):
+        value = screen.cells[row, column]
+        add_to_count(screen, source, value, int64(-1))
+        add_to_count(screen, target, value, int64(1))
+    add_to_size(screen, source, int64(-1))
+    add_to_size(screen, target, int64(1))

@@ -1,32 +1,92 @@
 """Algorithm 1 of the paper."""
 
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from sigcat._core.monte_carlo import monte_carlo_search
 from sigcat._core.random import new_stream
-from sigcat._core.screen import new_screen
-from sigcat._core.tally import (
-    expected_entropy_of_counts,
-    new_tally,
-    srs_of_tally,
-)
+from sigcat._core.screen import WORD, describe_rows, rough
+from sigcat._core.screened_search import MOST_ROWS, screened_search
+from sigcat._core.shortlist import MOST_OTHERS
+from sigcat._core.tally import expected_entropy_of_counts, gain_table, new_tally, srs_of_counts, srs_of_tally
 from sigcat._encoding import Table
 from sigcat._searches.partition import Partition
 from sigcat._seeds import derive_seed
 from sigcat._threads import in_threads, stop_flag
 
+# On fewer rows, one move shifts the counts so far that a shortlist is soon out of date.
+ROWS_FOR_A_SHORTLIST = 2**62
+_MOST_WORDS = 32
 
-def paper_run(table: Table, k: int, seed: int, objective: str = "srs") -> Partition:
-    """One run of the paper's Algorithm 1, on "srs" or on expected entropy ("ee")."""
+
+class _Screened(NamedTuple):
+    """What all runs on a table share, in the order in which `screened_search` takes it."""
+
+    cells: np.ndarray
+    masks: np.ndarray
+    totals: np.ndarray
+    gains: np.ndarray
+    rough_gains: np.ndarray
+    shift: int
+
+
+_SCREENED: WeakKeyDictionary[Table, _Screened | None] = WeakKeyDictionary()
+
+
+def paper_run(
+    table: Table, k: int, seed: int, objective: str = "srs", like: Table | None = None
+) -> Partition:
+    """One run of the paper's Algorithm 1, on "srs" or on expected entropy ("ee").
+
+    `like` only saves time: it is a table with the same value counts, from which this one differs in few rows.
+    """
     entropy = {"srs": False, "ee": True}[objective]
+    if entropy or (screened := _screened(table, like)) is None:
+        return plain_run(table, k, seed, entropy)
+    shortlisting = table.n_rows >= ROWS_FOR_A_SHORTLIST and k - 1 <= MOST_OTHERS
+    labels, counts = screened_search(*screened, int(k), bool(shortlisting), new_stream(seed), stop_flag())
+    return Partition(labels.view(np.int32), srs_of_counts(counts), counts)
+
+
+def plain_run(table: Table, k: int, seed: int, entropy: bool = False) -> Partition:
     weights = np.ones(table.n_rows, np.uint32)
     tally = new_tally(
         table.codes, weights, table.offsets, int(k), table.n_rows, stop_flag(), table.blank_values
     )
-    screen = new_screen(tally, enabled=not entropy and len(tally.blanks) == 0)
-    monte_carlo_search(tally, screen, entropy, new_stream(seed))
+    monte_carlo_search(tally, entropy, new_stream(seed))
     value = expected_entropy_of_counts(tally.counts) if entropy else srs_of_tally(tally)
     return Partition(tally.labels.view(np.int32), value, tally.counts)
+
+
+def _screened(table: Table, like: Table | None) -> _Screened | None:
+    if table not in _SCREENED:
+        _SCREENED[table] = _described(table) if like is None or like is table else _patched(table, like)
+    return _SCREENED[table]
+
+
+def _described(table: Table) -> _Screened | None:
+    n_values = int(table.offsets[-1])
+    n_words = -(-n_values // WORD)
+    # With very many values, the estimate is too slow or too rough to help.
+    if n_words > min(table.n_columns, _MOST_WORDS) or table.n_rows >= MOST_ROWS or len(table.blank_values):
+        return None
+    cells, masks = np.empty(table.codes.shape, np.uint16), np.empty((table.n_rows, n_words), np.uint32)
+    describe_rows(table.codes, table.offsets, np.arange(table.n_rows), cells, masks)
+    gains = gain_table(1 << table.n_rows.bit_length())
+    return _Screened(
+        cells, masks, np.bincount(cells.ravel(), minlength=n_values), gains, *rough(gains, n_words)
+    )
+
+
+def _patched(table: Table, like: Table) -> _Screened | None:
+    if (screened := _screened(like, None)) is None:
+        return None
+    cells, masks = screened.cells.copy(), screened.masks.copy()
+    changed = (table.codes != like.codes).ravel().nonzero()[0] // like.n_columns
+    describe_rows(table.codes, like.offsets, changed, cells, masks)
+    return _Screened(cells, masks, *screened[2:])
 
 
 def median_paper_srs(table: Table, k: int, n_runs: int, seed: int, n_threads: int) -> float:

@@ -35,5 +35,7 @@ def search_replicates(table: Table, ks: range, design: Design, chunk: Chunk, see
         searched = (
             table if replicate[0] == OBSERVED else swapped(table, derive_seed(seed, *replicate, "swap"))
         )
-        rows += [(*replicate, k, paper_run(searched, k, derive_seed(seed, *replicate, k)).value) for k in ks]
+        for k in ks:
+            run = paper_run(searched, k, derive_seed(seed, *replicate, k), like=table)
+            rows.append((*replicate, k, run.value))
     return pd.DataFrame(rows, columns=["role", "group", "replicate", "k", "srs"])
