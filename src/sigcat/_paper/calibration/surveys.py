@@ -83,7 +83,12 @@ def _groups(
     # Fewer questions must each say more, or no fit could find the groups.
     strength = generator.uniform(4.5, 9) * k**0.3 / np.sqrt(n_questions)
     on_a_line = 2 < k < 5 and generator.random() < 0.25
-    recipe |= {"k": k, "ratio": float(ratio), "strength": strength, "centres": "line" if on_a_line else "free"}
+    recipe |= {
+        "k": k,
+        "ratio": float(ratio),
+        "strength": strength,
+        "centres": "line" if on_a_line else "free",
+    }
     if on_a_line:
         steps = 1.1 * (np.arange(k) - (k - 1) / 2)
         return truth, [(steps[truth, None], strength * _signed(generator, (n_questions, 1)))]

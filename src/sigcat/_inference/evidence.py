@@ -1,0 +1,40 @@
+"""Mixtures at each K, and the one that has the most evidence."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from sigcat._encoding import Table, WeightedRows
+from sigcat._mixture import Fit, best_mixture
+
+_STARTS = 10
+# The prior on K. The smoothing is fitted to the data, which flatters an extra cluster on a few dozen rows.
+_NATS_PER_CLUSTER = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class KEstimate:
+    """The outcome of `estimate_k`.
+
+    `scores` is the criterion by K; higher is better, except for "bic". `at_k_max` is true if `k` is the
+    largest K scored and the table allows more, so that a higher `k_max` may give another answer.
+    """
+
+    k: int
+    at_k_max: bool
+    scores: pd.Series = field(repr=False)
+
+
+def best_of(scores: pd.Series, method: str, allows_more: bool) -> KEstimate:
+    k = int(scores.idxmin() if method == "bic" else scores.idxmax())
+    return KEstimate(k, bool(k == scores.index[-1] and allows_more), scores.rename(method).rename_axis("k"))
+
+
+def mixture_at(table: Table, rows: WeightedRows, k: int, seed: int, n_threads: int) -> Fit:
+    return best_mixture(table, rows, k, _STARTS, None, seed, n_threads)
+
+
+def evidence_scores(fits: dict[int, Fit]) -> pd.Series:
+    ks = range(1, len(fits) + 1)
+    return pd.Series([fits[k].evidence for k in ks], ks) - _NATS_PER_CLUSTER * np.array(ks)

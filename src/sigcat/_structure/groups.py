@@ -1,0 +1,112 @@
+"""Two ways to show distinct groups: as classes with nothing inside, or as clumps with gaps between them.
+
+The bounds were chosen on simulated questionnaires; docs/statistics.md has their rates on fresh ones.
+"""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from sigcat._structure.answers import Answers
+from sigcat._structure.classes import Contrast, contrasts, crispness, leftover_dependence
+from sigcat._structure.clumps import Clumps
+from sigcat._structure.gaps import dip, evidence_of_gap, line_between
+from sigcat._structure.traits import Traits
+
+_LEAST_ROWS, _LEAST_SHARE = 4, 0.01
+# The rest of the rows beside the largest group. Fewer than this are outliers of one population.
+_LEAST_REST = 0.05
+
+_LEAST_CRISPNESS, _LEAST_DISTANCE = 0.62, 2.4
+_SPREAD_Z, _SPREAD_PER_SQUARED_DISTANCE = 2.5, 0.008
+_MOST_LEFTOVER = 1.2
+
+_LEAST_LENGTH = 2.2
+_PLAIN_RATIO, _PLAIN_Z = 0.25, 6.0
+_GAP_Z, _GAP_NATS, _GAP_NATS_PER_ROW = 0.0, 3.0, 0.008
+_HINT_Z = 2.0
+_CLEAR_Z, _CLEAR_NATS, _CLEAR_RATIO = 3.0, 6.0, 0.75
+NO_GAP, FAINT, HINTED, CLEAR = range(4)
+
+
+class Islands(NamedTuple):
+    """Clumps, joined wherever no gap parts them."""
+
+    clumps: Clumps
+    joins: np.ndarray  # clumps × islands
+
+    @property
+    def memberships(self) -> np.ndarray:
+        return self.clumps.memberships @ self.joins
+
+
+def least_size(n_rows: int) -> float:
+    return max(_LEAST_ROWS, _LEAST_SHARE * n_rows)
+
+
+def are_true_classes(answers: Answers, memberships: np.ndarray) -> bool:
+    """Whether these classes are well apart, and points rather than slices."""
+    sizes = memberships.sum(axis=0)
+    if sizes.min() < least_size(answers.n_rows) or not _has_a_rest(sizes):
+        return False
+    if crispness(memberships) < _LEAST_CRISPNESS:
+        return False
+    pairs = sorted(contrasts(answers, memberships), key=lambda pair: pair.distance)
+    if pairs[0].distance < _LEAST_DISTANCE or any(map(_is_sliced, pairs)):
+        return False
+    return leftover_dependence(answers, memberships) < _MOST_LEFTOVER
+
+
+def _is_sliced(pair: Contrast) -> bool:
+    return pair.z > _SPREAD_Z and pair.spread > _SPREAD_PER_SQUARED_DISTANCE * pair.distance**2
+
+
+def find_islands(
+    answers: Answers, traits: Traits, candidates: dict[int, Clumps]
+) -> tuple[Islands | None, int]:
+    """The most islands that any number of clumps gives, and how clear the clearest gap is."""
+    best, clearest = None, NO_GAP
+    for clumps in candidates.values():
+        gaps, sizes = _gaps(answers, traits, clumps), clumps.memberships.sum(axis=0)
+        for level in (HINTED, CLEAR):
+            if _has_a_rest(sizes @ _joins(gaps < level)):
+                clearest = max(clearest, level)
+        joins = _joins(gaps == NO_GAP)
+        is_finer = joins.shape[1] > (1 if best is None else best.joins.shape[1])
+        if is_finer and (sizes @ joins).min() >= least_size(answers.n_rows):
+            best = Islands(clumps, joins)
+    return best, clearest
+
+
+def _gaps(answers: Answers, traits: Traits, clumps: Clumps) -> np.ndarray:
+    """Clumps × clumps: how clear the gap is. Pairs that others already join are not examined."""
+    k = len(clumps.centres)
+    lines = {pair: line_between(traits, clumps, *pair) for pair in combinations(range(k), 2)}
+    dips = {pair: dip(line) for pair, line in lines.items()}
+    gaps, island, n_examined = np.full((k, k), CLEAR), np.arange(k), 0
+    for pair in sorted(lines, key=lambda pair: lines[pair].length):
+        line, (z, ratio) = lines[pair], dips[pair]
+        if island[pair[0]] == island[pair[1]]:
+            continue
+        nats = np.inf
+        if line.length < _LEAST_LENGTH or z < _GAP_Z:
+            nats = 0.0
+        # Far pairs have nearer ones between them, so the costly test is kept for the nearest.
+        elif n_examined < k and (k == 2 or z < _PLAIN_Z or ratio > _PLAIN_RATIO):
+            nats, n_examined = evidence_of_gap(answers, traits, line), n_examined + 1
+        if nats < max(_GAP_NATS, _GAP_NATS_PER_ROW * line.weights.sum()):
+            gaps[pair], island[island == island[pair[0]]] = NO_GAP, island[pair[1]]
+        elif z < _CLEAR_Z or nats < _CLEAR_NATS or ratio > _CLEAR_RATIO:
+            gaps[pair] = HINTED if z >= _HINT_Z else FAINT
+    return gaps
+
+
+def _joins(is_joined: np.ndarray) -> np.ndarray:
+    n_islands, island = connected_components(is_joined, directed=False)
+    return np.eye(n_islands)[island]
+
+
+def _has_a_rest(sizes: np.ndarray) -> bool:
+    return bool(sizes.max() <= (1 - _LEAST_REST) * sizes.sum())
