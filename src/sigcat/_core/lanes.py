@@ -75,6 +75,35 @@ def _add(typing_context: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic
+def _multiply(typing_context: Any, left: Any, right: Any) -> Any:
+    """Floating-point lanes times as many, or times one number."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes, factor = arguments
+        if not isinstance(right, _Vector):
+            first = builder.insert_element(lanes.type(None), factor, ir.IntType(32)(0))
+            factor = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+        return builder.fmul(lanes, factor)
+
+    return left(left, right), generate
+
+
+@intrinsic
+def _sum(typing_context: Any, lanes: Any) -> Any:
+    """Of floating-point lanes, by halves: the order is the same on every processor."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, width = arguments[0], LANES
+        while width := width // 2:
+            picks = ir.VectorType(ir.IntType(32), width)
+            halves = (picks(list(range(start, start + width))) for start in (0, width))
+            vector = builder.fadd(*(builder.shuffle_vector(vector, vector, half) for half in halves))
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return lanes.dtype(lanes), generate
+
+
+@intrinsic
 def _highest(typing_context: Any, lanes: Any, n_used: Any, skipped: Any) -> Any:
     """The first highest of the first `n_used` integer lanes, other than lane `skipped`; and its value."""
 
@@ -106,4 +135,6 @@ def _highest(typing_context: Any, lanes: Any, n_used: Any, skipped: Any) -> Any:
 load_lanes: Any = _load  # load_lanes(table, row, first) is table[row, first : first + LANES]
 store_lanes: Any = _store
 add_lanes: Any = _add
+multiply_lanes: Any = _multiply
+sum_lanes: Any = _sum
 highest_lane: Any = _highest  # highest_lane(lanes, n_used, skipped) is (lane, value)

@@ -6,22 +6,23 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from sigcat._encoding import check_count, encode, rows_to_cluster
+from sigcat._encoding import as_rows, check_count, check_weights
 from sigcat._estimators.base import CategoricalClusterer
-from sigcat._mixture import best_mixture
-from sigcat._searches import ScoreTable, best_labels
-from sigcat._seeds import RandomState, master_seed
+from sigcat._mixture import Covariates, Observations, Search, drawn, fitted, largest_first
+from sigcat._searches import ScoreTable
+from sigcat._seeds import RandomState, derive_seed, master_seed
 from sigcat._threads import thread_count
 
 
 class CategoricalMixture(CategoricalClusterer):
     """Latent class analysis: within each cluster the columns are independent.
 
-    Local optima of SRS are refined by smoothed EM, and the fit with the highest evidence is kept.
+    By default, local optima of SRS are refined by smoothed EM, and the fit with the highest evidence is kept.
+    `transform` gives each row's probabilities.
 
     Parameters
     ----------
@@ -35,6 +36,11 @@ class CategoricalMixture(CategoricalClusterer):
     missing : {"category", "skip"}
         A blank is one more value, or adds nothing to its row. Skipping suits blanks that say nothing of the
         answers, given the row's other answers.
+    tol, max_iter : float, int or None
+        A fit ends when its steps gain less than `tol` a row, or after `max_iter` steps, with a warning. None
+        is 1e-10 and 5000 for maximum likelihood and for covariates, and otherwise 1e-5 and 1000.
+    progress : bool
+        Show progress on standard error.
     random_state : int, NumPy generator or None
     n_jobs : int or None
         Threads; None uses all cores. The result does not depend on it.
@@ -42,11 +48,19 @@ class CategoricalMixture(CategoricalClusterer):
     Attributes
     ----------
     labels_ : ndarray of int
-        Each row's likeliest cluster. Cluster 0 has the most rows.
+        Each row's likeliest cluster. Cluster 0 has the most rows, by weight.
     weights_ : ndarray
-        The probability of each cluster.
+        The probability of each cluster; with covariates, its mean over the rows.
     profiles_ : DataFrame
         P(value | cluster), with a line for each column and value, and a column for each cluster.
+    coefficients_ : DataFrame
+        The log-odds of each cluster against cluster 0: an intercept, and a line for each covariate's term.
+    log_likelihood_ : float
+        The weighted total over the rows.
+    n_parameters_, n_iter_ : int
+    converged_ : bool
+    n_best_starts_ : int or None
+        How many starts reached the best fit. None with smoothing, which finishes only the most promising.
     """
 
     def __init__(
@@ -56,6 +70,9 @@ class CategoricalMixture(CategoricalClusterer):
         n_init: int = 10,
         smoothing: str | float = "auto",
         missing: str = "category",
+        tol: float | None = None,
+        max_iter: int | None = None,
+        progress: bool = False,
         random_state: RandomState = None,
         n_jobs: int | None = None,
     ) -> None:
@@ -63,57 +80,108 @@ class CategoricalMixture(CategoricalClusterer):
         self.n_init = n_init
         self.smoothing = smoothing
         self.missing = missing
+        self.tol = tol
+        self.max_iter = max_iter
+        self.progress = progress
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Fit a table of any hashable values. `y` is ignored."""
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, covariates: Any = None) -> Self:
+        """Fit a table of any hashable values. `y` is ignored.
+
+        Whole-number weights are counts of rows. Any others are survey weights, and are rescaled to a mean
+        of 1. `covariates` is a column or table, row for row, that predicts membership by a multinomial logit.
+        """
         k, n_init = check_count("n_clusters", self.n_clusters), check_count("n_init", self.n_init)
         strength = _fixed_strength(self.smoothing)
-        seed, n_threads = master_seed(self.random_state), thread_count(self.n_jobs)
-        table = encode(self._checked(X, fitting=True), self.missing)
-        rows = rows_to_cluster(table, k)
-        fit = best_mixture(table, rows, k, n_init, strength, seed, n_threads)
-        sizes = np.bincount(best_labels(rows.table, fit.terms, n_threads), rows.weights, minlength=k)
-        terms = fit.terms[:, np.argsort(-sizes, kind="stable")]
-        self.labels_ = rows.expand(best_labels(rows.table, terms, n_threads))
-        self.weights_ = np.exp(terms[-1])
-        self._score_table = ScoreTable(table.categories, terms[:-1], terms[-1])
-        if (n_used := len(pd.unique(self.labels_))) < k:
-            warnings.warn(
-                f"Only {n_used} of the {k} clusters are the likeliest for any row, so the rest are empty. "
-                "The table may not support that many: see estimate_k, or use KSigCat, which fills them all.",
-                ConvergenceWarning,
-                stacklevel=2,
-            )
+        search = Search(n_init, master_seed(self.random_state), thread_count(self.n_jobs), self.progress)
+        X = as_rows(X)
+        training = self._training_data(X, sample_weight)
+        coding, design = Covariates.learned(covariates, len(X), training.kept)
+        data = Observations(training.table, training.weights, design, least_distinct=k)
+        mixture = fitted(data, k, strength, search, self.tol, self.max_iter)
+        mixture, labels = largest_first(data, mixture, search.n_threads)
+        _warn_of_faults(mixture.converged, mixture.n_iter, len(pd.unique(labels)), k)
+        scores = ScoreTable(data.table.categories, mixture.terms[:-1], mixture.terms[-1])
+        self._adopt(X, training, scores, labels)
+        self._mixture, self._covariates = mixture, coding
+        self._values = data.table.with_codes(data.table.codes[:0].copy())
+        self.weights_ = np.exp(mixture.terms[-1])
+        self.log_likelihood_, self.n_parameters_ = mixture.log_likelihood, data.n_parameters(k)
+        self.converged_, self.n_iter_ = mixture.converged, mixture.n_iter
+        self.n_best_starts_ = mixture.n_best_starts or None
         return self
 
-    def predict_proba(self, X: Any) -> np.ndarray:
-        """Each row's probability of belonging to each cluster. Unseen values are skipped."""
-        X = self._checked(X)
-        return self._score_table.probabilities(X)
+    def predict(self, X: Any, covariates: Any = None) -> np.ndarray:
+        """The likeliest cluster for each row. Unseen values are skipped; so are covariates, if not given."""
+        if covariates is None:
+            return super().predict(X)
+        return self._log_joint(X, covariates).argmax(axis=1).astype(np.int32)
 
-    def score_samples(self, X: Any) -> np.ndarray:
-        """Each row's log-likelihood. Unseen values are skipped."""
-        X = self._checked(X)
-        return logsumexp(self._score_table.row_scores(X), axis=1)
+    def predict_proba(self, X: Any, covariates: Any = None) -> np.ndarray:
+        """Each row's probability of belonging to each cluster."""
+        return softmax(self._log_joint(X, covariates), axis=1)
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score_samples(self, X: Any, covariates: Any = None) -> np.ndarray:
+        """Each row's log-likelihood. An unseen value counts as rarer than any that was seen."""
+        return logsumexp(self._log_joint(X, covariates), axis=1)
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None, covariates: Any = None) -> float:
         """The mean log-likelihood of a row."""
-        return float(self.score_samples(X).mean())
+        scores = self.score_samples(X, covariates)
+        return float(np.average(scores, weights=check_weights(sample_weight, len(scores))))
+
+    def aic(self, X: Any, sample_weight: Any = None, covariates: Any = None) -> float:
+        """Akaike's information criterion; lower is better."""
+        return self._deviance(X, sample_weight, covariates)[0] + 2 * self.n_parameters_
+
+    def bic(self, X: Any, sample_weight: Any = None, covariates: Any = None) -> float:
+        """The Bayesian information criterion; lower is better."""
+        deviance, size = self._deviance(X, sample_weight, covariates)
+        return deviance + self.n_parameters_ * float(np.log(size))
+
+    def sample(
+        self, n_samples: int = 1, covariates: Any = None, random_state: RandomState = None
+    ) -> tuple[pd.DataFrame | np.ndarray, np.ndarray]:
+        """New rows, a DataFrame if X was one, and their clusters. The seed defaults to the model's."""
+        check_is_fitted(self, "labels_")
+        n_samples = check_count("n_samples", n_samples)
+        seed = master_seed(self.random_state if random_state is None else random_state)
+        generator = np.random.default_rng(derive_seed(seed, "rows"))
+        design = self._covariates.design(covariates, n_samples)
+        codes, clusters = drawn(self._values, self._mixture, n_samples, design, generator)
+        columns = zip(self._column_names, self._values.categories, codes.T, strict=True)
+        rows = pd.DataFrame({name: pd.Series(values).array[picks] for name, values, picks in columns})
+        return rows if self._has_names else rows.to_numpy(), clusters
 
     @property
     def profiles_(self) -> pd.DataFrame:
         check_is_fitted(self, "labels_")
-        names = getattr(self, "feature_names_in_", range(self.n_features_in_))
-        columns = zip(names, self._score_table.categories, strict=True)
-        lines = [(name, value) for name, values in columns for value in values]
-        if any(value in (0, 1) for _, value in lines if type(value) in (int, float)):
-            # An index would take True for 1, and show one column's value for the other's.
-            lines = [(name, str(value) if isinstance(value, bool) else value) for name, value in lines]
-        index = pd.MultiIndex.from_tuples(lines, names=["column", "value"])
-        profiles = pd.DataFrame(np.exp(self._score_table.scores), index).rename_axis(columns="cluster")
-        return profiles[[value is not None or self.missing != "skip" for _, value in lines]]
+        return self._by_value(np.exp(self.score_table_.scores))
+
+    @property
+    def coefficients_(self) -> pd.DataFrame:
+        check_is_fitted(self, "labels_")
+        logits, terms = self._mixture.logits, pd.Index(self._covariates.terms, name="term")
+        return pd.DataFrame(logits - logits[:, :1], terms).rename_axis(columns="cluster")
+
+    def _log_joint(self, X: Any, covariates: Any) -> np.ndarray:
+        table = self._checked(X)
+        scores, design = (
+            self.score_table_.row_scores(table),
+            self._covariates.design(covariates, table.n_rows),
+        )
+        return (
+            scores if design is None else scores - self.score_table_.bias + self._mixture.log_priors(design)
+        )
+
+    def _deviance(self, X: Any, sample_weight: Any, covariates: Any) -> tuple[float, float]:
+        scores = self.score_samples(X, covariates)
+        if covariates is None and self._covariates.levels:
+            raise ValueError("The model was fitted with covariates, so its criteria need them too.")
+        weights = check_weights(sample_weight, len(scores))
+        weights = np.ones(len(scores)) if weights is None else weights
+        return -2 * float((weights * scores).sum()), float(weights.sum())
 
 
 def _fixed_strength(smoothing: Any) -> float | None:
@@ -122,3 +190,20 @@ def _fixed_strength(smoothing: Any) -> float | None:
     if not isinstance(smoothing, numbers.Real) or not 0 <= float(smoothing) < np.inf:
         raise ValueError(f"smoothing must be 'auto' or a number of at least 0, not {smoothing!r}.")
     return float(smoothing)
+
+
+def _warn_of_faults(converged: bool, n_iter: int, n_used: int, k: int) -> None:
+    if not converged:
+        warnings.warn(
+            f"The fit stopped after {n_iter} iterations and did not converge. Either max_iter is too low, or "
+            "going on would have left clusters empty, because the table does not support that many.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+    if n_used < k:
+        warnings.warn(
+            f"Only {n_used} of the {k} clusters are the likeliest for any row, so the rest are empty. "
+            "The table may not support that many: see estimate_k, or use KSigCat, which fills them all.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )

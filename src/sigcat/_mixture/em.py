@@ -11,7 +11,7 @@ from sigcat._mixture.prior import Prior
 from sigcat._searches import padded
 from sigcat._threads import check_stop, over_row_blocks
 
-_TOLERANCE_PER_ROW = 1e-5
+TOLERANCE = 1e-5  # of an iteration's gain, for each row
 # Early memberships are too sharp to judge the smoothing by, so it is chosen anew after each of these.
 _WARM_UP_ITERATIONS = (3, 7, 10)
 _SOFT_ITERATIONS = 15
@@ -27,6 +27,8 @@ class Fit(NamedTuple):
     counts: np.ndarray  # expected under `terms`
     objectives: list[float]  # the log posterior density at each iteration, up to a constant
     evidence: float  # a variational lower bound on the log marginal likelihood
+    log_likelihood: float = np.nan
+    converged: bool = False
 
 
 def expected_counts(rows: WeightedRows, terms: np.ndarray, n_threads: int) -> tuple[np.ndarray, float]:
@@ -46,7 +48,12 @@ def expected_counts(rows: WeightedRows, terms: np.ndarray, n_threads: int) -> tu
 
 
 def iterate(
-    rows: WeightedRows, counts: np.ndarray, prior: Prior, most_iterations: int, n_threads: int = 1
+    rows: WeightedRows,
+    counts: np.ndarray,
+    prior: Prior,
+    most_iterations: int,
+    n_threads: int = 1,
+    tol: float = TOLERANCE,
 ) -> Fit:
     pseudo_counts = prior.pseudo_counts()
     objectives: list[float] = []
@@ -56,12 +63,12 @@ def iterate(
         counts, likelihood = expected_counts(rows, terms, n_threads)
         # Sums rather than matrix products, whose last bits can depend on the threads of BLAS.
         objectives.append(likelihood + float((pseudo_counts[:, None] * terms).sum()))
-        if len(objectives) > 1 and objectives[-1] - objectives[-2] < _TOLERANCE_PER_ROW * counts[-1].sum():
+        converged = len(objectives) > 1 and objectives[-1] - objectives[-2] <= tol * float(counts[-1].sum())
+        if converged:
             break
     entropy_of_memberships = likelihood - (counts * terms).sum()
-    return Fit(
-        prior, terms, counts, objectives, entropy_of_memberships + prior.log_marginal_likelihood(counts)
-    )
+    evidence = entropy_of_memberships + prior.log_marginal_likelihood(counts)
+    return Fit(prior, terms, counts, objectives, evidence, likelihood, converged)
 
 
 def softened(rows: WeightedRows, counts: np.ndarray, prior: Prior) -> np.ndarray:

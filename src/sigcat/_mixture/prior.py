@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
 from scipy.special import gammaln
 
 from sigcat._encoding import Table
@@ -17,6 +19,7 @@ from sigcat._encoding import Table
 STRENGTHS = np.append(np.geomspace(0.5, 1000, 13), 1e7)
 # Stands in for no smoothing, so that a row which no cluster has seen still has a best one.
 _TRACE = 1e-12
+_DECIMALS_OF_COUNTS = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,20 +58,32 @@ class Prior:
 
     def fitted_to(self, counts: np.ndarray) -> Self:
         """Each column's likeliest strength. One that says nothing of the clusters is smoothed away."""
-        by_strength = [self._of_columns(counts, np.full_like(self.strengths, rows)) for rows in STRENGTHS]
-        return replace(self, strengths=STRENGTHS[np.argmax(by_strength, axis=0)])
+        return replace(self, strengths=STRENGTHS[self.by_strength(counts).argmax(axis=0)])
+
+    def by_strength(self, counts: np.ndarray) -> np.ndarray:
+        """Each column's log marginal likelihood: a line for each of STRENGTHS."""
+        table, k = self.table, counts.shape[1]
+        # Where there are very many values, few pairs of a share and a count differ, and gammaln is slow.
+        base = np.where(table.is_skipped, 1.0, self.base)
+        cells = np.where(table.is_skipped[:, None], 0.0, counts[:-1])
+        pair_of_cell, pairs = pd.factorize((base[:, None] + 1j * cells.round(_DECIMALS_OF_COUNTS)).ravel())
+        of_pairs = _log_rising(pairs.real[:, None] * STRENGTHS, pairs.imag[:, None])
+        pairs_by_column = csr_array((np.ones(cells.size), pair_of_cell, table.offsets.astype(np.intp) * k))
+        size_of_cell, sizes = pd.factorize(answered(table, counts).round(_DECIMALS_OF_COUNTS).ravel())
+        of_sizes = _log_rising(STRENGTHS, sizes[:, None])[size_of_cell.reshape(-1, k).T].sum(axis=0)
+        return (pairs_by_column @ of_pairs - of_sizes).T
 
     def log_marginal_likelihood(self, counts: np.ndarray) -> float:
         sizes, each = counts[-1], self.per_cluster
         of_sizes = _log_rising(each, sizes).sum() - _log_rising(len(sizes) * each, sizes.sum())
-        return float(of_sizes + self._of_columns(counts, self.strengths).sum())
+        return float(of_sizes + self.of_columns(counts).sum())
 
-    def _of_columns(self, counts: np.ndarray, strengths: np.ndarray) -> np.ndarray:
+    def of_columns(self, counts: np.ndarray) -> np.ndarray:
         table = self.table
-        imagined = self.base * strengths.repeat(table.n_values) + table.is_skipped
+        imagined = self.pseudo_counts()[:-1] + table.is_skipped
         of_values = np.where(table.is_skipped, 0.0, _log_rising(imagined[:, None], counts[:-1]).sum(axis=1))
-        sizes = answered(table, counts) if table.skips_blanks else counts[-1]
-        return by_column(table, of_values) - _log_rising(strengths[:, None], sizes).sum(axis=1)
+        of_sizes = _log_rising(self.strengths[:, None], answered(table, counts)).sum(axis=1)
+        return by_column(table, of_values) - of_sizes
 
 
 def by_column(table: Table, of_values: np.ndarray) -> np.ndarray:
@@ -78,14 +93,14 @@ def by_column(table: Table, of_values: np.ndarray) -> np.ndarray:
 
 def n_outcomes(table: Table) -> np.ndarray:
     """How many values each column has, other than a skipped blank."""
-    return table.n_values - by_column(table, table.is_skipped.astype(int))
+    return table.n_values - (table.blank_codes >= 0)
 
 
 def answered(table: Table, counts: np.ndarray) -> np.ndarray:
     """How much of each cluster answered each column: columns × clusters."""
     if not table.skips_blanks:
         return counts[-1:].repeat(table.n_columns, axis=0)
-    return by_column(table, np.where(table.is_skipped[:, None], 0.0, counts[:-1]))
+    return table.answered(counts.T).T
 
 
 def _log_rising(start: np.ndarray | float, steps: np.ndarray) -> np.ndarray:
