@@ -1,0 +1,103 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import softmax
+from scipy.stats import binomtest, chi2_contingency
+
+from sigcat._latent_classes import latent_classes
+from sigcat._latent_classes.bootstrap import aligned
+from sigcat._mixture import Mixture
+from sigcat._paper.data.planted import planted
+
+X, TRUTH = planted(500, 4, 2, 2, 0.0, seed=0, proportions=[0.65, 0.35])
+GENERATOR = np.random.default_rng(0)
+X = np.where(GENERATOR.random(X.shape) < 0.6, TRUTH[:, None], X)
+WITH_BLANKS = np.where(GENERATOR.random(X.shape) < 0.1, np.nan, X)
+AGE = 40 + 8 * TRUTH + GENERATOR.normal(0, 10, 500)
+SURVEY_WEIGHTS = GENERATOR.uniform(0.2, 3, 500)
+QUICK = {"n_init": 3, "missing": "skip", "random_state": 0}
+
+
+def slopes(function, point):
+    steps = 1e-4 * np.eye(len(point))
+    return np.array([(function(point + step) - function(point - step)) / 2e-4 for step in steps])
+
+
+@pytest.mark.parametrize("weights", [None, SURVEY_WEIGHTS])
+def test_errors_equal_those_of_numerical_derivatives(weights):
+    found = latent_classes(WITH_BLANKS, 2, covariates=AGE / 10, sample_weight=weights, **QUICK)
+    tables = pd.concat([found.profiles.xs(1, level="value"), found.coefficients])
+
+    def of_rows(point):
+        yes, cells = point[:8].reshape(4, 2), WITH_BLANKS[:, :, None]
+        answers = np.where(np.isnan(cells), 1, np.where(cells == 1, yes, 1 - yes)).prod(axis=1)
+        priors = softmax(np.column_stack([0 * AGE, point[8] + point[9] * AGE / 10]), axis=1)
+        scaled = 1 if weights is None else weights / weights.mean()
+        return scaled * np.log((priors * answers).sum(axis=1))
+
+    point = tables["estimate"].to_numpy()
+    covariance = np.linalg.inv(-slopes(lambda at: slopes(of_rows, at).sum(axis=1), point))
+    if weights is not None:
+        covariance = covariance @ slopes(of_rows, point) @ slopes(of_rows, point).T @ covariance
+    np.testing.assert_allclose(tables["std_error"], np.sqrt(np.diag(covariance)), rtol=2e-3)
+
+
+@pytest.mark.parametrize("options", [{}, {"covariates": AGE, "sample_weight": SURVEY_WEIGHTS}])
+def test_refits_give_about_the_same_errors(options):
+    exact, refitted = (latent_classes(X, 2, n_resamples=n, **QUICK, **options) for n in (0, 150))
+    for name in ("sizes", "profiles", "coefficients"):
+        np.testing.assert_allclose(
+            getattr(refitted, name)["std_error"], getattr(exact, name)["std_error"], 0.25
+        )
+
+
+def test_refits_are_aligned():
+    mixture = Mixture(np.log(GENERATOR.dirichlet(np.ones(4), 9)), np.arange(4.0)[None])
+    assert aligned(mixture.in_order(np.array([2, 0, 3, 1])), mixture).logits.tolist() == [[0, 1, 2, 3]]
+
+
+def test_one_class_has_wilsons_intervals_and_pearsons_residuals():
+    table = pd.DataFrame(planted(200, 3, 3, 2, 0.5, seed=0)[0], columns=list("abc"))
+    found = latent_classes(table, 1)
+    interval = binomtest((table["b"] == 2).sum(), 200).proportion_ci(method="wilson")
+    assert found.profiles.loc[("b", 2, 0), ["lower", "upper"]].tolist() == pytest.approx(interval)
+    for (first, second), line in found.residuals.iterrows():
+        test = chi2_contingency(pd.crosstab(table[first], table[second]))
+        assert line.tolist() == pytest.approx([test.statistic / 4, test.statistic, 4, test.pvalue])
+
+
+def test_a_share_of_zero_has_an_interval_and_values_are_in_order():
+    answers = pd.Categorical(["often"] * 30 + ["never"] * 20, ["never", "rarely", "often"])
+    table = pd.DataFrame({"a": answers, "b": ["y"] * 30 + ["x"] * 20, "c": [2] * 30 + [1] * 20})
+    profiles = latent_classes(table, 2, **QUICK).profiles
+    assert profiles.index.get_level_values("value")[::2].tolist() == ["never", "often", "x", "y", 1, 2]
+    upper = binomtest(0, 30).proportion_ci(method="wilson").high
+    assert profiles.loc["a", "never", 0].tolist() == pytest.approx([0, 0, 0, upper])
+
+
+def test_residuals_name_the_pair_that_the_classes_miss():
+    table = planted(1500, 8, 3, 2, 0.7, seed=1)[0].astype(float)
+    table[::3, 5] = table[::3, 2]
+    table[:700, [0, 1]] = np.nan
+    residuals = latent_classes(table, 2, **QUICK).residuals
+    assert residuals.index[0] == (2, 5)
+    assert (residuals["pvalue"] < 0.001).sum() == 1
+
+
+def test_a_model_that_is_not_identified_has_no_errors():
+    with pytest.warns(UserWarning, match="not identified"):
+        assert latent_classes(X[:, :2], 2, **QUICK).sizes[["std_error", "lower"]].isna().all(axis=None)
+
+
+def test_counts_equal_repeated_rows_in_every_table():
+    counts = np.random.default_rng(0).integers(3, size=500)
+    counted = latent_classes(WITH_BLANKS, 2, sample_weight=counts, covariates=AGE, **QUICK)
+    repeated = latent_classes(WITH_BLANKS.repeat(counts, axis=0), 2, covariates=AGE.repeat(counts), **QUICK)
+    for name in ("sizes", "profiles", "coefficients", "mean_posteriors", "residuals"):
+        pd.testing.assert_frame_equal(getattr(counted, name), getattr(repeated, name), atol=1e-4)
+    pd.testing.assert_series_equal(counted.statistics, repeated.statistics)
+    one, other = (
+        counted.describe(TRUTH, numeric=False),
+        repeated.describe(TRUTH.repeat(counts), numeric=False),
+    )
+    pd.testing.assert_frame_equal(one.table, other.table, atol=1e-4)
