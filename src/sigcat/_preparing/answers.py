@@ -10,6 +10,7 @@ from sigcat._preparing.order import reading_order, scale_order, stands_aside
 from sigcat._preparing.roles import SAME_ANSWER, Role
 from sigcat._preparing.steps import POOLED, Answers, Ranges
 from sigcat._preparing.typed import is_closed, options_of
+from sigcat._preparing.words import OTHER, folded
 from sigcat._reading import counted, listed, quoted
 
 BINNED = "cut into ranges"
@@ -58,7 +59,7 @@ def _use_words(draft: Draft, field: Field, is_option: np.ndarray | None) -> None
             counted(np.count_nonzero(~is_option), "answer"),
             counted(field.counts[~is_option].sum(), "row"),
         )
-        text = f"Pooled {rare} in {rows} as {POOLED}, since so few gave each that they may have been typed."
+        text = f"Pooled {rare} in {rows} as {quoted(step.pooled)}: so few gave each that it may be typed."
         draft.decide(field.name, POOLING, text)
 
 
@@ -77,11 +78,12 @@ def answers_step(field: Field, is_option: np.ndarray | None, blanks: list[str], 
             words = list(in_order)
         if field.is_numeric and not n_ordered:
             n_ordered = int(np.count_nonzero(~np.isnan(numbers)))
+    pooled = None
     if is_option is not None:
-        words = [*(word for word in words if word != POOLED), POOLED]
-    return Answers(
-        [field.name], [field.name], words, n_ordered, blanks, None if is_option is None else POOLED
-    )
+        # Where the form has its own `Other`, what was typed belongs there.
+        pooled = next((word for word in words if folded(word) in OTHER), POOLED)
+        words += [pooled] * (pooled not in words)
+    return Answers([field.name], [field.name], words, n_ordered, blanks, pooled)
 
 
 def _use_ranges(draft: Draft, field: Field) -> None:

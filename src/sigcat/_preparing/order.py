@@ -13,11 +13,12 @@ from sigcat._reading import as_number
 
 _MOST_POINTS = 30
 _LONGEST = 200
-_AMOUNT = re.compile(r"(?:(?<![\w\s%])\s?-|^-)?\d+(?:[ ,.'\u00a0\u202f]\d{3}(?!\d))*(?:[.,]\d+)?")
-_THOUSANDS = re.compile(r"[ ,.'\u00a0\u202f](?=\d{3}(?!\d))")
+# Thousands are parted in many ways, and in India by twos above the first three.
+_PARTING = r"[ ,.'\u00a0\u202f](?=\d{3}(?!\d))|,(?=\d\d,\d{3})"
+_AMOUNT = re.compile(rf"((?:(?<![\w\s%])\s?-|^-)?\d+(?:(?:{_PARTING})\d+)*(?:[.,]\d+)?) ?([^\W\d]*)")
 _EXPLANATION = re.compile(r"\s*[(:;/]|,| [-–—] ")
 _NEGATIVE_PREFIX = re.compile(r"^(?:un|dis|des|in|im|ir|on|nie|ne|не)")
-_NUMBERED = re.compile(r"-?\d+(?:$|[.):]? ?[-–=:]? ?[^\W\d]|[.):=] )")
+_NUMBERED = re.compile(r"\(?-?\d+(?:$|[.):]? ?[-–=:]? ?[^\W\d]|[.):=] )")
 _ASIDE = re.compile("|".join(rf"\b{word}\b" if word.isascii() else word for word in DONT_KNOW | DECLINED))
 
 Scores = list[float | None]
@@ -79,7 +80,7 @@ def _by_numbering(words: list[str]) -> Scores:
     scores = [float(re.findall(r"-?\d+", word)[0]) if _NUMBERED.match(word) else None for word in words]
     found = [score for score in scores if score is not None]
     is_counting = len(set(found)) == len(words) and max(found) - min(found) < len(words) + 2
-    has_units = any(scales.PERIOD.value(folded(word)) for word in words)
+    has_units = any(scales.PERIOD.value(folded(word)) for word in words if re.match(r"\d+ ?[^\W\d]", word))
     return scores if is_counting and not has_units else [None] * len(words)
 
 
@@ -115,32 +116,34 @@ def _by_amount(words: list[str]) -> Scores:
     amounts = [_amounts(word) for word in words]
     are_ranges = any(bounds) or sum(len(found) == 2 for found in amounts) >= 2
     are_measures = sum(bool(re.match(r"\W?\d", word)) for word in words) >= 0.75 * len(words)
-    if not (are_ranges or are_measures or all(periods)) or not (any(amounts) or all(periods)):
+    if not (all(periods) or (any(amounts) and (are_ranges or are_measures))):
         return [None] * len(words)
+    usual_period = min(filter(None, periods), default=1)
     scores: Scores = []
     for text, found, period, bound in zip(texts, amounts, periods, bounds, strict=True):
         low = found[0] if found else scales.NUMBER.value(text)
         if low is None and period is None:
             scores.append(None)
-            continue
-        multiple = scales.MULTIPLE.value(text) or 1
-        low = (1 if low is None else low) * (
-            1 if low and len(found) > 1 and low > found[1] > 0 and multiple == 1e6 else multiple
-        )
-        low *= period or 1
-        # Of two ranges that start alike, the one that is open downward comes first.
-        is_range = len(found) > 1
-        scores.append(
-            low + (abs(low) + 1e-3) * 1e-6 * (0.5 if is_range else bound) if found or low else -1e-6
-        )
+        elif not found and low == 0:
+            scores.append(-np.inf)
+        else:
+            low = (1 if low is None else low) * (period or usual_period)
+            # Of two ranges that start alike, the one that is open downward comes first.
+            scores.append(low + (abs(low) + 1e-3) * 1e-6 * (0.5 if len(found) > 1 and bound >= 0 else bound))
     return scores
 
 
 def _amounts(word: str) -> list[float]:
-    found = (
-        _THOUSANDS.sub("", amount).replace(",", ".").replace(" ", "") for amount in _AMOUNT.findall(word)
-    )
-    return [float(amount) for amount in found if len(amount) < 30]
+    """In `10 to 50k` the multiple holds for both."""
+    amounts, multiple, above = [], 1.0, np.inf
+    for digits, after in reversed(_AMOUNT.findall(word)):
+        value = as_number(re.sub(_PARTING, "", digits.strip()).replace(",", ".").replace("\u00a0", ""))
+        value = float(digits) if digits.isdecimal() else value
+        own = 1e6 if after == "M" else scales.MULTIPLE.value(folded(after))
+        multiple = own or (multiple if value <= above else 1)
+        amounts.append(value * multiple)
+        above = value
+    return [amount for amount in reversed(amounts) if not np.isnan(amount)]
 
 
 def _bound(word: str, text: str) -> float:
@@ -157,6 +160,11 @@ def _by_extent(words: list[str]) -> Scores:
     """`Not at all`, `a little`, `a lot`."""
     taken = [scales.AMOUNT.take(head) for head in _heads(words)]
     return [None if rest else value for value, rest in taken]
+
+
+def _by_level(words: list[str]) -> Scores:
+    taken = [scales.LEVEL.take(head) for head in _heads(words)]
+    return [value if len(words) > 2 and len(rest.split()) < 2 else None for value, rest in taken]
 
 
 def _by_strength(words: list[str]) -> Scores:
@@ -216,6 +224,7 @@ _SCORERS: list[Callable[[list[str]], Scores]] = [
     _by_amount,
     _by_extent,
     _by_strength,
+    _by_level,
 ]
 _SCALE_WORDS = [
     scales.FREQUENCY,

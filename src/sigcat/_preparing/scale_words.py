@@ -47,10 +47,10 @@ NEUTRAL = Vocabulary(
         0: """neither, neutr*, nötr, nijaki*, undecided, uncertain, indifferent*, indiferente, indecis*, ni,
         nem, weder, teils, unentschieden, noch, ani, ни, нейтральн*, kararsızım, netral, ragu, varken,
         hverken, average, fair, regular, moyen*, mittel*, medium, medio, media, middle, okay, ok, so so,
-        acceptable, aceptable, razoável, passable, befriedigend, gemiddeld, średni*, przeciętn*, средн*,
-        удовлетворительн*, orta, about the same, same, no change, igual, just right, about right, maybe,
-        tal vez, talvez, vielleicht, peut-être, forse, might or might not, どちらとも, どちらでも, 普通, 一般,
-        中立, 보통, محايد"""
+        acceptable, adequate, aceptable, razoável, passable, befriedigend, gemiddeld, średni*, przeciętn*,
+        средн*, удовлетворительн*, orta, about the same, same, no change, igual, just right, about right,
+        maybe, tal vez, talvez, vielleicht, peut-être, forse, might or might not, どちらとも, どちらでも,
+        普通, 一般, 中立, 보통, محايد"""
     }
 )
 # Strengths below 0 turn the meaning round, as `not very` does.
@@ -58,9 +58,9 @@ STRENGTH = Vocabulary(
     {
         -3: """not at all, nada, para nada, pas du tout, gar nicht, überhaupt nicht, per niente, per nulla,
         helemaal niet, wcale nie, совсем не, hiç, inte alls, 全く, まったく, 전혀""",
-        -0.6: """not very, not too, not so, not really, not that, no muy, não muito, pas très, pas vraiment,
-        nicht so, nicht sehr, non molto, niet zo, niezbyt, не очень, poco, pouco, peu, wenig, weniger, kaum,
-        weinig, mało, мало, kurang, あまり, 不太, 별로""",
+        -0.6: """not very, less, not too, not so, not really, not that, no muy, não muito, pas très,
+        pas vraiment, nicht so, nicht sehr, non molto, niet zo, niezbyt, не очень, poco, pouco, peu, wenig,
+        weniger, kaum, weinig, mało, мало, kurang, あまり, 不太, 별로""",
         0.3: """slightly, a little, a bit, mildly, un poco, um pouco, un peu, ein wenig, un po, ligeramente,
         немного""",
         0.6: """somewhat, rather, tend to, partly, partially, probably, algo, más bien, parcialmente,
@@ -116,8 +116,8 @@ FREQUENCY = Vocabulary(
         sehr selten, quasi mai, bijna nooit, bardzo rzadko, очень редко, muy rara vez""",
         2: """rarely, seldom, rara vez, raras veces, pocas veces, raramente, rarement, selten, zelden, rzadko,
         редко, рідко, nadiren, jarang, sällan, 很少""",
-        3: """occasionally, ocasionalmente, de vez en cuando, occasionnellement, gelegentlich, af en toe,
-        偶尔, たまに""",
+        3: """occasionally, once in a while, ocasionalmente, de vez en cuando, occasionnellement,
+        gelegentlich, af en toe, 偶尔, たまに""",
         4: """sometimes, some of the time, a veces, algunas veces, às vezes, parfois, quelquefois, manchmal,
         a volte, qualche volta, talvolta, soms, czasami, czasem, иногда, іноді, bazen, kadang, ibland, 有时,
         時々""",
@@ -145,6 +145,17 @@ AMOUNT = Vocabulary(
         5: "quite a bit, quite a lot, bastante, assez, ziemlich, abbastanza",
         6: "a lot, much, very, mucho, muito, beaucoup, viel, sehr, molto, dużo, много",
         7: "a great deal, very much, extremely, muchísimo, énormément, sehr viel, moltissimo",
+    }
+)
+LEVEL = Vocabulary(
+    {
+        0: "none, no experience, sin experiencia, ninguno, nenhum, aucun, keine",
+        1: """beginner, novice, basic, too little, too few, principiante, inicial, básico, iniciante,
+        débutant, anfänger, начальный""",
+        2: "intermediate, just right, about right, intermedio, intermediário, intermédiaire, средний",
+        3: """advanced, too much, too many, avanzado, avançado, avancé, fortgeschritten*, avanzato,
+        продвинутый""",
+        4: "expert*, esperto, эксперт",
     }
 )
 # In days.
@@ -178,24 +189,25 @@ MULTIPLE = Vocabulary(
     {
         1e3: "k, mil, mila, thousand, tys, тыс*, ribu, bin",
         1e4: "万",
+        1e5: "lakh*",
         1e6: "million*, millón, millones, milhão, milhões, milion*, mio, mln, млн, juta",
     }
 )
 BOUND = Vocabulary(
     {
-        -1: """less, fewer, under, below, up to, younger, at most, before, within, menos, menor*, hasta, até,
-        abaixo, moins, jusqua, unter, weniger, bis zu, meno, fino, sotto, minder, jonger, onder, poniżej,
-        mniej, менее, меньше, младше, altı, kurang, 未満, 以下""",
-        1: """more, over, above, older, greater, at least, and up, after, más, mayor*, mais, acima, plus,
-        über, mehr, älter, più, oltre, meer, ouder, boven, powyżej, więcej, ponad, более, больше, старше,
-        свыше, üzeri, lebih, 以上""",
+        -1: """less, fewer, inferior*, under, below, up to, younger, at most, before, within, menos, menor*,
+        hasta, até, abaixo, moins, jusqua, unter, weniger, bis zu, meno, fino, sotto, minder, jonger, onder,
+        poniżej, mniej, менее, меньше, младше, altı, kurang, 未満, 以下""",
+        1: """more, supera, superior*, over, above, older, greater, at least, and up, after, más, mayor*,
+        mais, acima, plus, über, mehr, älter, più, oltre, meer, ouder, boven, powyżej, więcej, ponad, более,
+        больше, старше, свыше, üzeri, lebih, 以上""",
     }
 )
 NUMBER = Vocabulary(
     {
         0: """zero, none, no, never, ninguno, ninguna, nunca, nenhum*, aucun*, jamais, kein*, nie, nessun*,
         mai, geen, нет, ни одного, никогда""",
-        1: "one, a, an, un, una, uno, um, uma, une, ein, einem, eine, een",
+        1: "one, once, uno",
         2: "two, dos, dois, duas, deux, zwei, due, twee",
         3: "three, tres, trois, drei, tre, drie",
         4: "four, cuatro, quatro, quatre, vier, quattro",

@@ -58,8 +58,8 @@ DECLINED = phrases(
     nessuna risposta, non risponde, preferisco non rispondere, preferisco non dirlo,
     preferisco non specificare, preferisco non dichiarare, geen antwoord, zeg ik liever niet,
     wil ik niet zeggen, brak odpowiedzi, odmowa odpowiedzi, wolę nie podawać, нет ответа, отказ от ответа,
-    предпочитаю не отвечать, belirtmek istemiyorum, cevap yok, tidak menjawab, inget svar, vill inte svara,
-    無回答, 回答しない, 拒绝回答, 不愿透露, 무응답, (跳过)"""
+    предпочитаю не отвечать, предпочитаю не указывать, belirtmek istemiyorum, cevap yok, tidak menjawab,
+    inget svar, vill inte svara, 無回答, 回答しない, 拒绝回答, 不愿透露, 무응답, (跳过)"""
 )
 # Real answers in a column of loans or deliveries, so they count only where several columns hold them.
 PERHAPS_DECLINED = phrases("refused, refusal, declined, skipped, missing, inapplicable, refus, verweigert")
