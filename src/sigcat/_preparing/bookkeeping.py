@@ -17,7 +17,6 @@ from sigcat._preparing.words import folded, name_words
 _PLAIN_ROLES = (Role.EMPTY, Role.CONSTANT, Role.IDENTIFIER, Role.TIMESTAMP, Role.EARLIER_RESULT)
 _LONGEST_NAME = 300
 _STAMP = re.compile(r"(?:\D{0,12}\d{1,4}\D{1,12}\d{1,4}\D{1,12}\d{1,4}).{0,12}?\d[:.h]\d\d.{0,25}")
-_PHONE = re.compile(r"\+?\d[\d ()./-]{7,17}\d")
 
 Found = Iterator[tuple[str, str]]  # a column, and what it is
 
@@ -42,11 +41,11 @@ def leave_out_bookkeeping(draft: Draft) -> None:
 
 
 def _recognise_more(draft: Draft) -> None:
-    """Times as other languages write them, and telephone or document numbers that some rows share."""
+    """Times as other languages write them, and numbers of telephones, documents or postal areas."""
     for field in draft.open(Role.IDENTIFIER, Role.FREE_TEXT, Role.MANY_VALUES, Role.CONTINUOUS):
         if len(field.words) > 20 and mostly(_STAMP, field.sample):
             draft.roles[field.name] = Role.TIMESTAMP
-        elif len(field.words) > 20 and mostly(_PHONE, field.sample) and _are_serials(field):
+        elif len(field.words) > 20 and field.is_numeric and _are_serials(field):
             draft.roles[field.name] = Role.IDENTIFIER
 
 
@@ -54,10 +53,9 @@ def _are_serials(field: Field) -> bool:
     """Amounts of money vary in length, and are often round."""
     words = [word for word in field.sample if word.isdecimal()]
     lengths = np.bincount([len(word) for word in words], minlength=1)
-    return (
-        lengths.max() >= 0.9 * len(field.sample)
-        and sum(word.endswith("00") for word in words) < len(words) / 5
-    )
+    shortest = 4 if platforms.POSTCODE.search(folded(field.name[:_LONGEST_NAME])) else 8
+    is_round = sum(word.endswith("00") for word in words) >= len(words) / 5
+    return lengths.argmax() >= shortest and lengths.max() >= 0.75 * len(field.sample) and not is_round
 
 
 def _code(name: str, draft: Draft) -> str:
@@ -66,8 +64,21 @@ def _code(name: str, draft: Draft) -> str:
     return re.sub(r"^([a-z]\w+)\. .*|^(?:X\.U\.FEFF\.|ï\.\.)| \(\d+\)$", r"\1", code)
 
 
-def _key(name: str, draft: Draft) -> str:
-    return folded(_code(name, draft).partition(" [")[0]).replace(" ", "")
+def _aliases(name: str, draft: Draft) -> list[str]:
+    """Under several header rows a column has several names, as in `number [lfdn]`."""
+    code = _code(name, draft)
+    head, _, rest = code.partition(" [")
+    if not rest or draft.questions[name].item:
+        return [code]
+    return [code, head, rest.removesuffix("]").rpartition(", ")[2]]
+
+
+def _key(alias: str) -> str:
+    return folded(alias).replace(" ", "")
+
+
+def _is_certain(alias: str) -> bool:
+    return _key(alias) in platforms.CERTAIN or bool(platforms.CERTAIN_PATTERN.fullmatch(alias))
 
 
 def _by_import_id(draft: Draft) -> Found:
@@ -84,7 +95,7 @@ def _by_name_or_content(draft: Draft) -> Found:
     details = defaultdict(list)
     for name, field in draft.fields.items():
         code = _code(name, draft)
-        if _key(name, draft) in platforms.CERTAIN or platforms.CERTAIN_PATTERN.fullmatch(code):
+        if any(map(_is_certain, _aliases(name, draft))):
             yield name, "it is named like a survey platform's own record"
         elif _names_interviewer(code, platforms.INTERVIEWER):
             yield name, "it says who asked the questions"
@@ -149,13 +160,13 @@ def _by_company(draft: Draft, found: dict[str, str]) -> dict[str, str]:
 
 
 def _kind(name: str, draft: Draft) -> frozenset[str] | None:
-    key = _key(name, draft)
+    keys = {_key(alias) for alias in _aliases(name, draft)}
     if draft.questions[name].item:
         return None
     if _names_interviewer(_code(name, draft), platforms.SUPERVISOR):
         return platforms.SUPERVISOR
-    kinds = (platforms.STATUS, platforms.DURATION, platforms.PROGRESS, platforms.LANGUAGE, platforms.DEVICE)
-    return next((kind for kind in (*kinds, platforms.PLACE, platforms.ACCOUNT) if key in kind), None)
+    kinds = (platforms.STATUS, platforms.DURATION, platforms.PROGRESS, platforms.LANGUAGE)
+    return next((kind for kind in (*kinds, platforms.PLACE, platforms.DOUBTFUL) if keys & kind), None)
 
 
 def _fits(kind: frozenset[str], field: Field, sides: list[bool], is_export: bool) -> bool:
@@ -176,11 +187,10 @@ def _fits(kind: frozenset[str], field: Field, sides: list[bool], is_export: bool
         return is_beside and (is_export or all(sides)) and mostly(platforms.LANGUAGE_CODE, field.sample)
     if kind is platforms.PLACE:
         return is_measured(field) and (is_export or is_beside) and np.median([*map(len, field.sample)]) >= 7
-    if kind is platforms.DEVICE:
-        return is_between or (
-            is_export and is_beside and field.n_filled == len(field) and field.name.islower()
-        )
-    return is_between or (is_export and is_beside and folded(field.name) in ("username", "seed", "collector"))
+    # A platform fills its columns for everyone, and people write their questions with a capital.
+    is_filled_by_machine = field.n_filled == len(field) and field.name.islower()
+    is_own_word = folded(field.name) in ("username", "seed", "collector")
+    return is_between or (is_export and is_beside and (is_filled_by_machine or is_own_word))
 
 
 def _copies_of(draft: Draft, found: dict[str, str]) -> dict[str, str]:

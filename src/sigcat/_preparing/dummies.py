@@ -7,6 +7,7 @@ import numpy as np
 
 from sigcat._preparing.boxes import Box, boxes_of, stems_of
 from sigcat._preparing.draft import Attribute, Draft
+from sigcat._preparing.order import scale_order
 from sigcat._preparing.roles import MOST_CATEGORIES, Role
 from sigcat._preparing.steps import OneOf
 from sigcat._reading import listed, quoted
@@ -28,13 +29,17 @@ def rebuild_questions(draft: Draft) -> None:
     drops_one = all(n_without)
     for (stem, members, labels), n_rows in zip(sets, n_without, strict=True):
         name = draft.new_name(stem)
+        n_ordered = 0
+        if not all(label.isdecimal() for label in labels):
+            in_order, n_ordered = scale_order(tuple(labels))
+            members, labels = [members[labels.index(label)] for label in in_order], list(in_order)
         has_none = drops_one and n_rows >= 0.03 * len(members[0].field) and members[0].off is not None
         columns = [box.name for box in members]
         off = [[box.off] * (box.off is not None) + draft.blanks.get(box.name, []) for box in members]
         question = draft.questions[columns[0]]
         draft.use(
-            OneOf(columns, [name], labels + [_NONE] * has_none, off),
-            [Attribute(name, question.text if question.item else name)],
+            OneOf(columns, [name], labels + [_NONE] * has_none, off, n_ordered),
+            [Attribute(name, question.text if question.item else name, n_ordered=n_ordered)],
         )
         text = f"No row has more than one of {listed([*map(quoted, columns)])}, so they became one question."
         draft.decide(name, KIND, text)

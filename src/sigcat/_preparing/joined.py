@@ -10,7 +10,7 @@ from sigcat._preparing.field import Field
 from sigcat._preparing.pieces import OptionFinder, pieces_of
 from sigcat._preparing.roles import Role
 from sigcat._preparing.steps import POOLED, Joined
-from sigcat._preparing.typed import least_rows
+from sigcat._preparing.typed import are_rewordings, least_rows
 from sigcat._preparing.words import NOTHING, folded
 from sigcat._reading import counted
 
@@ -31,6 +31,7 @@ _JOINTS = {
     "/": re.compile(r"/"),
     " ": re.compile(r" "),
 }
+_RARE_IN_TEXT = {";", "|", "\n", "┋"}
 _CODE = re.compile(r"\d+|\w*[_\d]\w*")
 
 Cells = list[tuple[list[str], int]]  # each different cell's parts, and its number of rows
@@ -111,6 +112,10 @@ def _try(sample: dict[str, int], separator: str, n_rows: int) -> _Split | None:
     n_typed = sum(count for parts, count in cells if not all(part in options for part in parts))
     if not 2 <= len(options) <= _MOST_OPTIONS or n_chosen < 2 * n_typed or n_typed > 0.6 * n_answered:
         return None
+    if n_typed > 0.15 * n_answered and are_rewordings(
+        [part for part in ticks if part not in options], options
+    ):
+        return None
     several = [(known, n) for parts, n in cells if len(known := [p for p in parts if p in options]) > 1]
     if not _options_recombine(cells, several, options, separator):
         return None
@@ -186,7 +191,8 @@ def _glued(cells: Cells, separator: str) -> Cells:
             return False
         if pairs[first, second] >= 0.9 * max(totals[first], totals[second]):
             return True
-        if has_capitals and second[0].islower() and "" not in before[second]:
+        is_bound = before[second] == {first} or "" not in after[first] | before[second]
+        if has_capitals and second[0].islower() and is_bound:
             return True
         # `Yes, often` and `Yes, rarely` share a beginning that is nothing by itself; others share an end.
         return all(part and before[part] == {first} for part in after[first] if totals[part] > 1) or all(
@@ -195,7 +201,7 @@ def _glued(cells: Cells, separator: str) -> Cells:
 
     if separator == " ":
         return cells
-    if separator in ";|\n┋":  # rare in text, so it takes the strongest sign
+    if separator in _RARE_IN_TEXT:
         glue = {
             pair for pair in pairs if all(pair) and 5 <= pairs[pair] == totals[pair[0]] == totals[pair[1]]
         }
@@ -222,7 +228,10 @@ def _options_recombine(cells: Cells, several: Cells, options: dict[str, int], se
     leading = {parts[0] for parts, _ in several}
     following = {part for parts, _ in several for part in parts[1:]}
     free = (leading & following) | (alone & (leading | following))
-    if separator in ";|\n┋":
+    # An option that nearly everyone ticks keeps the others from ever coming first.
+    inner = {part for parts, _ in several for part in parts[1:-1]}
+    free |= inner & {parts[-1] for parts, _ in several} if separator != " " else set()
+    if separator in _RARE_IN_TEXT or separator == ",":
         return len(free) >= 2 or (len(free) == 1 and len(several) >= 2)
     # A list written with `/ ` is told from `and/or` and `Yes / Oui` by its spacing.
     if separator not in (" ", "/"):
@@ -233,6 +242,7 @@ def _options_recombine(cells: Cells, several: Cells, options: dict[str, int], se
     return (
         len(several) >= (2 if are_codes else 4)
         and n_repeating <= 0.01 * n_several
+        and bool(are_codes or leading & following)
         and len(free) >= max(3 - are_codes, 0.7 * len(leading | following))
         and (are_codes or len(alone & free) >= 2)
         and (separator != "/" or not are_codes)

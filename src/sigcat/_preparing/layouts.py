@@ -1,6 +1,7 @@
 """Bookkeeping that shows by its contents and its place alone, and so in any language."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,6 +20,8 @@ def found_by_layout(draft: Draft) -> Iterator[tuple[str, str]]:
         yield field.name, "it stands in the block with which Qualtrics starts a file"
     for field in _limesurvey_blocks(fields, draft):
         yield field.name, "it stands among the columns with which LimeSurvey starts and ends a file"
+    for field in _microsoft_blocks(fields, draft):
+        yield field.name, "it is one of the columns that Microsoft Forms adds"
     for field in _timers(fields):
         yield field.name, "it is part of a page's timer"
     for field in _gps_parts(fields):
@@ -51,7 +54,7 @@ def _qualtrics_block(fields: list[Field], draft: Draft) -> list[Field]:
 
 
 def _limesurvey_blocks(fields: list[Field], draft: Draft) -> list[Field]:
-    """An ID, a date, the last page and the language come first. The times of the pages come last."""
+    """An ID, a date, the last page, the language and a seed come first. The times of the pages come last."""
     for position, field in enumerate(fields[2:5], 2):
         page, before = fields[position - 1], [draft.roles[other.name] for other in fields[: position - 1]]
         is_page = page.is_numeric and all(len(word) <= 2 for word in page.words)
@@ -63,10 +66,25 @@ def _limesurvey_blocks(fields: list[Field], draft: Draft) -> list[Field]:
             break
     else:
         return []
+    seed = fields[position + 1 : position + 2]
+    position += any(field.is_numeric and np.nanmedian(field.numbers) > 1e7 for field in seed)
     start = len(fields)
     while start > position and (not fields[start - 1].n_filled or is_measured(fields[start - 1])):
         start -= 1
     return fields[: position + 1] + (fields[start:] if len(fields) - start >= 3 else [])
+
+
+def _microsoft_blocks(fields: list[Field], draft: Draft) -> list[Field]:
+    """An ID, two times, an address and a name come first. A quiz adds `Points - Q` after each question Q."""
+    if [draft.roles[field.name] for field in fields[:3]] != [Role.IDENTIFIER, Role.TIMESTAMP, Role.TIMESTAMP]:
+        return []
+    marks = [
+        field
+        for question, field in pairwise(fields)
+        if field.is_numeric
+        and field.name.endswith((f" - {question.name}", f" – {question.name}", f": {question.name}"))
+    ]
+    return fields[:3] + marks
 
 
 def _timers(fields: list[Field]) -> Iterator[Field]:

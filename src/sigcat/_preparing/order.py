@@ -19,6 +19,7 @@ _AMOUNT = re.compile(rf"((?:(?<![\w\s%])\s?-|^-)?\d+(?:(?:{_PARTING})\d+)*(?:[.,
 _EXPLANATION = re.compile(r"\s*[(:;/]|,| [-–—] ")
 _NEGATIVE_PREFIX = re.compile(r"^(?:un|dis|des|in|im|ir|on|nie|ne|не)")
 _NUMBERED = re.compile(r"\(?-?\d+(?:$|[.):]? ?[-–=:]? ?[^\W\d]|[.):=] )")
+_RANGE = re.compile(r"^\D*[\d,. ]{1,9}(?:[-–]|to)\D{0,3}[\d,. ]{1,9}\D*$|^\D*[\d,. ]{1,9}\+$|^[<>]")
 _ASIDE = re.compile("|".join(rf"\b{word}\b" if word.isascii() else word for word in DONT_KNOW | DECLINED))
 
 Scores = list[float | None]
@@ -50,19 +51,17 @@ def scale_order(words: tuple[str, ...]) -> tuple[tuple[str, ...], int]:
     return (*points, *aside), 0
 
 
-def is_on_a_scale(word: str) -> bool:
-    """Whether the word is nothing but a scale's point or a range, and so reveals nothing if it was typed."""
-    if len(word) > 40:
-        return False
+def beyond_scale_words(word: str) -> str:
+    """What remains without the words of scales and ranges. If nothing, it reveals nothing even if typed."""
     text = folded(word)
-    if text in DONT_KNOW or text in OTHER or text.removeprefix("i ") in DONT_KNOW:
-        return True
-    rest = re.sub(r"\b\d{1,3}k?\b|\b(?:nor|or|to|than|a|en|de|zu|old)\b", "", text).strip()
+    if len(word) > 40 or sum(map(str.isdecimal, text)) > (14 if _RANGE.search(word) else 2):
+        return text
+    if text.removeprefix("i ") in DONT_KNOW or text in OTHER:
+        return ""
+    rest = re.sub(r"\b\d+k?\b|\b(?:nor|or|to|than|a|en|de|zu|old)\b", "", text).strip()
     for vocabulary in _SCALE_WORDS:
         rest = vocabulary.take(rest)[1]
-    return not rest and sum(map(str.isdecimal, text)) <= 2 + 10 * bool(
-        re.search(r"\d ?[-–] ?\D?\d|\+$", word)
-    )
+    return rest
 
 
 def stands_aside(word: str) -> bool:
@@ -186,7 +185,12 @@ def _by_strength(words: list[str]) -> Scores:
         neutral, after = scales.NEUTRAL.take(head)
         # `Below average` is not the middle, and `very fair` is about fairness.
         is_middle = neutral is not None and strength is None and not head.startswith(("above", "below"))
-        if is_middle or re.match(r"ne .* ne ", head) or (neutral is not None and " nor " in f" {after} "):
+        if (
+            is_middle
+            or (neutral is not None and not after)
+            or re.match(r"ne .* ne ", head)
+            or (neutral is not None and " nor " in f" {after} ")
+        ):
             scores.append(0)
         else:
             scores.append(None if polarity is None else polarity * (1 if strength is None else strength))

@@ -33,7 +33,9 @@ CERTAIN = _names(
     Starttaal, Begintaal, Ostatnia strona, Język początkowy, Последняя страница, Начальный язык,
     Survey Identifier, Survey Timestamp, Repeat Instrument, Repeat Instance, Data Access Group, user agent,
     http_user_agent, QUESTNNR, TIME_SUM, TIME_RSI, MAXPAGE, MISSREL, DEG_TIME, MAILSENT, LASTDATA, Q_VIEWER,
-    dispcode, Время заполнения, 所用时间, 来源详情, 来自IP, 提交答卷时间"""
+    dispcode, lfdn, external_lfdn, ext_host, quota_assignment, quota_rejected_id, page_history, hflip, vflip,
+    output_mode, date_of_last_access, date_of_first_mail, remote address, http referer, Время заполнения,
+    所用时间, 来源详情, 来自IP, 提交答卷时间"""
 )
 _CERTAIN_FORMS = [
     # Qualtrics: timers, display order, text analysis, scores and fraud checks
@@ -48,8 +50,9 @@ _CERTAIN_FORMS = [
     r".*(?:gps|geo|location|coord).*[-_.:/ ](?:lat|lon|long|lng|latitude|longitude|altitude)",
     r".*(?:gps|geopoint).*[-_.:/ ](?:accuracy|precision)",
     r"meta[/.:-](?:instance|audit|root|deprecated).*|formhub[/.].*",
-    # LimeSurvey's and SoSci's timings, REDCap, SurveyMonkey, links, and the marks of a Microsoft Forms quiz
+    # Timings and equations of LimeSurvey, SoSci and Unipark; REDCap; links; a Microsoft Forms quiz
     r"grouptime\d+|(?:group|question) time:.*|(?-i:TIME\d{3})",
+    r"\{[a-z_]+\(.*\)\}|rts\d{4,}|participant_(?:browser.*|os|device|brand|isbot|latitude|longitude)",
     r"redcap_.*|custom[ _]?data[ _]?\d|utm_(?:source|medium|campaign|term|content)",
     r"(?:points|feedback|puntos|comentarios|punkte|pontos)(?: [-–]|:) .*[?].*",
 ]
@@ -77,13 +80,14 @@ DURATION = _names(
 )
 PROGRESS = _names("progress, progreso, progresso, progression, Fortschritt, last page")
 LANGUAGE = _names("language, lang, locale, survey language, idioma, langue, Sprache, lingua, taal")
-DEVICE = _names("browser, device, device type, os, operating system, platform, resolution, screen resolution")
 PLACE = _names("latitude, longitude, lat, lon, long, lng, altitude, latitud, longitud, gps, geopoint")
-ACCOUNT = _names(
-    """username, user name, email, e-mail, email address, name, first name, last name, phonenumber, caseid,
-    seed, semilla, semente, seme, token, source, referrer, referer, channel, collector, tags, version, edits,
-    key, audit, ip, start, end, today, accuracy, precision, event name, total points, score, ref, serial,
-    missing, 来源"""
+DOUBTFUL = _names(
+    """browser, device, device type, os, operating system, platform, resolution, screen resolution, username,
+    user name, email, e-mail, email address, name, first name, last name, phonenumber, caseid, seed, semilla,
+    semente, seme, token, source, referrer, referer, channel, collector, tags, version, edits, key, audit, ip,
+    start, end, today, accuracy, precision, event name, total points, score, ref, serial, missing, tester,
+    quality, quota, javascript, flash, cleaned, ats, participant_model, participant_continent,
+    participant_country, participant_region, participant_city, 来源"""
 )
 INTERVIEWER = phrases(
     """interviewer, interviewers, enumerator, enumerators, enum, surveyor, fieldworker, enquêteur, enquêtrice,
@@ -117,6 +121,7 @@ MACHINE_VALUE = re.compile(
     | submitted_via_web | v[A-Za-z\d]{21}
     |(?:Windows|Android|iOS|MacOS).*(?:Desktop\ /\ Laptop|Phone\ /\ Tablet)"""
 )
+POSTCODE = re.compile(r"\b(?:zip|post ?code|postal|postleitzahl|plz|cep|cap|pin ?code|kod pocztowy|индекс)\b")
 SCREEN = re.compile(r"\d{3,4} ?x ?\d{3,4}")
 QUIZ_SCORE = re.compile(r"\d+(?:[.,]\d+)? / \d+")
 CONSENT = re.compile(

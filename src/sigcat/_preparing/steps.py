@@ -147,6 +147,7 @@ class OneOf:
     names: list[str]
     values: list[str]
     off: list[list[str]]
+    n_ordered: int
 
     def apply(self, fields: Fields, case: Case) -> Attributes:
         own = [fields[column] for column in self.columns]
@@ -159,7 +160,7 @@ class OneOf:
         codes[n_on != 1] = -1
         if len(self.values) > len(own):
             codes[(n_on == 0) & (is_filled > 0)] = len(own)
-        return {self.names[0]: categorical(codes, self.values)}
+        return {self.names[0]: categorical(codes, self.values, ordered=self.n_ordered > 0)}
 
     def is_sound(self) -> bool:
         n_columns = len(self.columns)

@@ -20,7 +20,7 @@ KIND = "read as tick boxes"
 def keep_options_once(draft: Draft) -> None:
     """Kobo and ODK write a question's ticked options joined, and then again as a column each."""
     children: defaultdict[str, list[Field]] = defaultdict(list)
-    for field in draft.open(Role.CATEGORIES, Role.CONSTANT):
+    for field in draft.open(Role.CATEGORIES):
         if len(field.words) <= 2:
             name = field.name
             for end in (end for end, letter in enumerate(name) if letter in "/._ [" and end):

@@ -1,16 +1,19 @@
 """Telling a question's options from what people typed, by how often each is given."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
 from sigcat._preparing.draft import Draft
 from sigcat._preparing.field import Field
-from sigcat._preparing.order import is_on_a_scale
+from sigcat._preparing.order import beyond_scale_words
 from sigcat._preparing.roles import MOST_CATEGORIES, Role
 from sigcat._preparing.words import COMMENT, NO, NOTHING, OTHER, TICKED, UNTICKED, YES, folded, name_words
 
 _TINY_TABLE = 12
+_MOST_POINTS = 30
 _LONGEST_CODE = 3
 _TEXT_ENTRY = re.compile(r"QID.*_TEXT|.*_TEXT")
 _BOX_WORDS = OTHER | COMMENT
@@ -49,9 +52,16 @@ def _is_vouched(field: Field, draft: Draft) -> np.ndarray:
     """Rare words that are options all the same: numbers among numbers, or a scale's own points."""
     if field.is_numeric:
         return ~np.isnan(field.numbers) | np.array([len(word) == 1 for word in field.words])
+    if len(field.words) > _MOST_POINTS:
+        return np.zeros(len(field.words), bool)
     # A word that this column alone establishes is counted once.
     elsewhere = [draft.shared_words[word] > (count >= 2) for word, count in field.sample.items()]
-    is_vouched = np.array(elsewhere) | np.array([is_on_a_scale(word) for word in field.words])
+    # `Extremely well` belongs beside `Very well` and `Slightly well`.
+    rests = [beyond_scale_words(word) for word in field.words]
+    usual = {"", *(rest for rest, count in zip(rests, field.counts, strict=True) if count >= 2)}
+    n_alike = Counter(rests)
+    is_point = [rest == "" or (rest in usual and n_alike[rest] >= 3) for rest in rests]
+    is_vouched = np.array(elsewhere) | np.array(is_point)
     return is_vouched & (field.counts[is_vouched].sum() >= 0.7 * field.n_filled)
 
 
@@ -67,6 +77,8 @@ def is_closed(field: Field, is_option: np.ndarray) -> bool:
     if n_typed <= 0.05 * field.n_filled:
         return True
     share = n_chosen / (n_chosen + n_typed)
+    if share < 0.85 and are_rewordings([field.words[i] for i in np.flatnonzero(~is_option)[:500]], counts):
+        return False
     if share >= 0.7:
         return True
     if sum(word not in NOTHING for word in counts) < 2:
@@ -75,6 +87,16 @@ def is_closed(field: Field, is_option: np.ndarray) -> bool:
     n_between = field.counts[(field.counts > 1) & (field.counts <= max(4, 0.02 * field.n_filled))].sum()
     has_gap = n_between < 0.1 * field.n_filled and n_options <= 12
     return share >= (0.4 if has_gap else 0.5 if len(field.words) <= 10 else 0.7)
+
+
+def are_rewordings(rare: list[str], common: Iterable[str]) -> bool:
+    """People pick `Other` to say something else. If the rare answers echo the common ones, all were typed."""
+
+    def stems(text: str) -> set[str]:
+        return {word[:5] for word in folded(text).split() if len(word) >= 4 and word not in OTHER}
+
+    known = {stem for text in common for stem in stems(text)}
+    return len(rare) >= 15 and sum(bool(stems(text) & known) for text in rare) >= 0.6 * len(rare)
 
 
 def leave_out_text_boxes(draft: Draft) -> None:

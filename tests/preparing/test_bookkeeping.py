@@ -1,0 +1,155 @@
+"""What the platform wrote is left out, and questions with similar names stay."""
+
+import numpy as np
+import pytest
+
+N = 120
+
+
+@pytest.fixture
+def make(random):
+    """Contents of each kind that platforms write."""
+    clicks = random.integers(0, 5, N)
+    first = np.where(clicks > 0, random.uniform(1, 9, N), 0).round(3)
+    last = (first + (clicks > 1) * random.uniform(1, 9, N)).round(3)
+    phone = random.integers(0, 6, N)
+    kinds = {
+        "counter": lambda: range(1, N + 1),
+        "time": lambda: [
+            f"2024-03-{d % 28 + 1:02} 10:{d % 60:02}:{d // 3:02}" for d in random.permutation(N)
+        ],
+        "seconds": lambda: random.integers(60, 4000, N),
+        "fractions": lambda: random.uniform(1, 60, N).round(5),
+        "response": lambda: [f"R_{number:015x}" for number in random.integers(0, 2**50, N)],
+        "seed": lambda: random.integers(10**6, 2 * 10**9, N),
+        "first": lambda: first,
+        "last": lambda: last,
+        "submit": lambda: (last + random.uniform(1, 9, N)).round(3),
+        "clicks": lambda: clicks,
+        "phone": lambda: [f"collect:p{number}" for number in phone],
+        "owner": lambda: [["Ana", "Bo", "Cy", "Di", "Ed", "Flo"][number] for number in phone],
+    }
+    return lambda columns: {
+        name: kinds[kind]() if isinstance(kind, str) else random.choice(kind, N)
+        for name, kind in columns.items()
+    }
+
+
+DONE = [100] * 8 + [20, 60]
+EXPORTS = {
+    "Qualtrics, under its labels in Finnish": (
+        {"Alku": "time", "Loppu": "time", "Tyyppi": ["IP-osoite", "Esikatselu"], "Edistyminen": DONE}
+        | {"Kesto": "seconds", "Valmis": ["Tosi", "Epätosi"], "Tunnus": "response", "Leveys": "fractions"}
+        | {"Pituus": "fractions", "Kanava": ["anonymous", "qr"], "Kieli": ["FI", "SV"]},
+        {"eka": "first", "vika": "last", "lähetys": "submit", "määrä": "clicks", "järjestys": ["A|B", "B|A"]},
+    ),
+    "Qualtrics, after R": (
+        {"StartDate": "time", "Status": [0] * 9 + [1], "Progress": DONE, "Duration..in.seconds.": "seconds"}
+        | {"Finished": [1, 1, 1, 0], "UserLanguage": ["EN", "DE"]},
+        {
+            "t_First.Click": "first",
+            "t_Click.Count": "clicks",
+            "Q5_DO_1": [1, 2, 3],
+            "m_Browser": ["Edge", "Safari"],
+        }
+        | {"m_Version": [17, 120], "m_Resolution": ["1920x1080", "390x844"]},
+    ),
+    "LimeSurvey in Hungarian": (
+        {
+            "Azonosító": "counter",
+            "Beküldés": "time",
+            "Utolsó oldal": [1, 2, 3],
+            "Nyelv": ["hu", "en"],
+            "Mag": "seed",
+        },
+        {"Teljes idő": "fractions", "Csoport ideje: A": "fractions", "Csoport ideje: B": "fractions"},
+    ),
+    "Kobo": (
+        {"start": "time", "deviceid": "phone", "Mhojaji": "owner", "intro/enum_name": list("abc")}
+        | {
+            "Nom de l'enquêteur": ["Ana", "Bo"],
+            "g/_gps_altitude": "fractions",
+            "g/_gps_precision": [4, 5, 9],
+        },
+        {"X_submitted_by": ["one", "two"], "__version__": ["v1", "v2"], "_validation_status": ["ok", "held"]},
+    ),
+    "SurveyMonkey": (
+        {"Respondent ID": "seed", "Collector ID": [4001, 4002], "Custom Data 1": list("ab")},
+        {},
+    ),
+    "REDCap": (
+        {"record_id": "counter", "redcap_event_name": ["base_arm_1", "base_arm_2"]},
+        {"visit_complete": [0, 1, 2]},
+    ),
+    "Microsoft Forms": (
+        {
+            "ID": "counter",
+            "Hora de inicio": "time",
+            "Hora de finalización": "time",
+            "Language": ["es", "en-US"],
+        },
+        {},
+    ),
+    "Typeform": ({}, {"Response Type": ["completed", "partial"], "utm_source": ["mail", "ad"]}),
+    "a quiz in Google Forms": ({"タイムスタンプ": "time", "スコア": ["3 / 5", "4 / 5", "5 / 5"]}, {}),
+}
+
+
+@pytest.mark.parametrize("platform", EXPORTS)
+def test_only_the_questions_of_an_export_are_used(prepared, questions, make, platform):
+    before, after = EXPORTS[platform]
+    result = prepared(make(before) | questions(N) | make(after))
+    assert result.columns_used == ["Q1", "Q2"]
+    assert set(result.left_out.values()) <= {"bookkeeping", "timestamp", "identifier"}
+
+
+@pytest.mark.parametrize(
+    "platform", ["Qualtrics, under its labels in Finnish", "Kobo", "a quiz in Google Forms"]
+)
+@pytest.mark.parametrize(
+    ("name", "answers"),
+    [
+        ("Status", ["Single", "Married", "Widowed"]),
+        ("Duration", ["Under a year", "1-2 years", "Longer"]),
+        ("Duration", [1, 2, 3, 7, 14]),
+        ("Language", ["Welsh", "English"]),
+        ("Progress", ["None", "Some", "A lot"]),
+        ("Browser", ["Edge", "Firefox"]),
+        ("Was the interviewer polite?", ["Yes", "No"]),
+        ("school_complete", [0, 1]),
+        ("_1_Your_age", ["young", "old"]),
+        ("weight", list(np.arange(50, 99, 0.5))),
+    ],
+)
+def test_a_question_with_such_a_name_is_kept(prepared, questions, make, platform, name, answers):
+    before, after = EXPORTS[platform]
+    assert name in prepared(make(before | {name: answers}) | questions(N) | make(after)).columns_used
+
+
+def test_import_ids_tell_questions_from_embedded_data(prepared, make):
+    columns = make({"Status": ["Single", "Married"], "Q2": list("ab"), "arm": list("xy"), "b": list("pq")})
+    ids = [f'{{"ImportId":"{id_}"}}' for id_ in ["QID1", "QID2", "arm", "QID3_BROWSER"]]
+    result = prepared(columns, [["<b>Your</b>&nbsp;status?", "Is a <x> b?", "arm", "b"], ids])
+    assert [attribute.question for attribute in result.attributes.values()] == ["Your status?", "Is a <x> b?"]
+    assert result.left_out == {"arm": "bookkeeping", "b": "bookkeeping"}
+
+
+def test_keep_undoes_it(prepared, questions, make):
+    result = prepared(make({"deviceid": "phone"}) | questions(N), keep=["deviceid"])
+    assert result.columns_used == ["deviceid", "Q1", "Q2"]
+
+
+def test_weights_consent_and_postcodes(prepared, questions, random):
+    result = prepared(
+        questions(N)
+        | {"wt": random.gamma(50, 0.02, N), "I consent": ["No"] + ["Yes"] * (N - 1)}
+        | {"Should consent be needed?": random.choice(["Yes", "No"], N)}
+        | {"In what ZIP code do you live now?": random.integers(10**4, 10**5, N // 2).repeat(2)}
+    )
+    assert list(result.left_out.values()) == ["weight", "bookkeeping", "identifier"]
+    assert "Should consent be needed?" in result.columns_used
+
+
+def test_previews_are_pointed_out(prepared, questions, make):
+    columns = make({"StartDate": "time"}) | {"Status": ["Survey Preview"] * 2 + ["IP Address"] * (N - 2)}
+    assert "2 rows as previews" in prepared(columns | questions(N)).doubts[0].text
