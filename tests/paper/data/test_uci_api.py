@@ -9,8 +9,10 @@ import pytest
 
 from sigcat._paper.data import downloads, load_dataset
 from sigcat._paper.data.dataset import DataError
+from sigcat._paper.data.recipe import prepare
 from sigcat._paper.data.snapshot import original_paths, read_bundled
 from sigcat._paper.data.sources import obtain
+from sigcat._paper.data.uci_api import Served
 
 
 @pytest.fixture
@@ -128,3 +130,41 @@ def test_a_mirror_cannot_send_ucimlrepo_elsewhere(server, tmp_path):
     with pytest.raises(DataError, match="outside the mirror"):
         obtain("mine", {"uci_id": 7}, "uci", f"{server.url}/mirror", tmp_path)
     assert "/host/data.csv" not in server.hits
+
+
+ANSWERS = ["None", "", "NA", "01", "1", "1.0"]
+AS_WRITTEN = "answer,class\n" + "".join(
+    f"{answer},{label}\n" for answer in ANSWERS for label in ("None", "Some")
+)
+
+
+def test_a_new_set_keeps_its_values_as_they_are_written(server, tmp_path):
+    server.serve_api(7, AS_WRITTEN, targets=["class"])
+    dataset = obtain("mine", {"uci_id": 7, "label": "class"}, "bundled", server.url, tmp_path)
+    assert (dataset.q, dataset.k) == (len(ANSWERS), 2)
+
+
+def test_a_cache_that_may_have_lost_values_serves_only_a_set_with_a_fingerprint(server, tmp_path):
+    def obtained(**pin):
+        return obtain("mine", {"uci_id": 7, **pin}, "bundled", server.url, tmp_path)
+
+    csv = AS_WRITTEN + "a,b\n"
+    lossy = Served(csv, [], ["answer", "class"], []).as_pandas_reads_it()
+    pinned = prepare("mine", lossy.table(), {}, "").fingerprint
+    lossy.save(tmp_path / "7/ucimlrepo.v1.json")
+    assert obtained(fingerprint=pinned).fingerprint == pinned
+    assert not server.hits
+    server.serve_api(7, csv)
+    assert obtained().q == len(ANSWERS) + 4
+    assert obtained(fingerprint=pinned).fingerprint == pinned
+
+
+@pytest.mark.parametrize(("status", "tries"), [(503, 3), (429, 3), (404, 1)])
+def test_a_busy_server_gets_three_tries_for_the_data_file(status, tries, server, tmp_path):
+    server.serve_api(7, AS_WRITTEN)
+    server.serve("/static/public/7/data.csv", status)
+    with pytest.raises(DataError, match=str(status)):
+        obtain("mine", {"uci_id": 7}, "bundled", server.url, tmp_path)
+    assert server.hits["/static/public/7/data.csv"] == tries
+    server.serve("/static/public/7/data.csv", *[status] * (tries - 1), AS_WRITTEN.encode())
+    assert obtain("mine", {"uci_id": 7}, "bundled", server.url, tmp_path).values.shape == (12, 2)

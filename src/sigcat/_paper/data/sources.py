@@ -98,10 +98,15 @@ def _from_url(name: str, entry: Entry, cache: Path) -> Dataset:
 def _from_api(name: str, entry: Entry, mirror: str | None, cache: Path) -> Dataset:
     from sigcat._paper.data import uci_api
 
-    cached = cache / str(entry["uci_id"]) / "ucimlrepo.v1.json"
-    served = uci_api.Served.load(cached) if cached.exists() else uci_api.fetch(entry["uci_id"], mirror)
+    cached, older = (cache / str(entry["uci_id"]) / f"ucimlrepo.v{version}.json" for version in (2, 1))
+    # Version 1 holds values as pandas read them, and only a fingerprint can vouch that none were lost.
+    kept = [path for path in [cached, *[older] * ("fingerprint" in entry)] if path.exists()]
+    served = uci_api.Served.load(kept[0]) if kept else uci_api.fetch(entry["uci_id"], mirror)
     # Without a fingerprint nothing could tell one layout from another, so the table is taken as served.
-    layouts = served.layouts(entry.get("names")) if "fingerprint" in entry else [served.table()]
+    layouts = [served.table()]
+    if "fingerprint" in entry:
+        readings = (served, served.as_pandas_reads_it())
+        layouts = [layout for reading in readings for layout in reading.layouts(entry.get("names"))]
     errors = []
     for layout in layouts:
         try:
@@ -109,6 +114,7 @@ def _from_api(name: str, entry: Entry, mirror: str | None, cache: Path) -> Datas
         except DataError as error:
             errors.append(error)
         else:
-            served.save(cached)
+            if not kept:
+                served.save(cached)
             return dataset
     raise errors[0]

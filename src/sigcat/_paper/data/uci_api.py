@@ -5,9 +5,11 @@ import json
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from http.client import HTTPException
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
@@ -31,6 +33,10 @@ class Served:
     def table(self) -> pd.DataFrame:
         return pd.read_csv(io.StringIO(self.csv), dtype=str, keep_default_na=False)
 
+    def as_pandas_reads_it(self) -> "Served":
+        """With numbers in one spelling, and words such as NA for blanks."""
+        return replace(self, csv=pd.read_csv(io.StringIO(self.csv)).to_csv(index=False))
+
     def layouts(self, names: list[str] | None) -> Iterator[pd.DataFrame]:
         """Each column order that the original file may have had. Only the fingerprint can tell which."""
         table = self.table()
@@ -45,8 +51,8 @@ class Served:
             yield pd.concat([pd.Series(layout.index, name="id"), layout], axis=1)
 
     def save(self, path: Path) -> None:
-        with atomic_path(path) as partial:
-            partial.write_text(json.dumps(asdict(self)), encoding="utf-8")
+        with atomic_path(path) as scratch:
+            scratch.write_text(json.dumps(asdict(self)), encoding="utf-8")
 
     @classmethod
     def load(cls, path: Path) -> "Served":
@@ -57,16 +63,14 @@ def fetch(uci_id: int, mirror: str | None) -> Served:
     if mirror and not downloads.is_url(mirror):
         raise DataError("ucimlrepo cannot read a mirror that is a folder")
     try:
-        with _pointed_at(mirror):
-            if mirror:
-                downloads.with_retries(lambda: _refuse_data_elsewhere(uci_id, mirror))
+        with _adapted(mirror):
             data = downloads.with_retries(lambda: _ask(uci_id))
     except (OSError, HTTPException, ValueError, KeyError, ucimlrepo.fetch.DatasetNotFoundError) as error:
         raise DataError(f"ucimlrepo could not fetch id {uci_id}: {error}") from error
     # Where the header is a name short, pandas takes the first column for the index. Where it is a name too
     # long, the last column is empty.
     table = data.original
-    if not table.index.equals(pd.RangeIndex(len(table))):
+    if not isinstance(table.index, pd.RangeIndex):
         table = table.reset_index()
     roles = [[] if data[role] is None else list(data[role]) for role in ("ids", "features", "targets")]
     return Served(table.dropna(axis=1, how="all").to_csv(index=False), *roles)
@@ -80,23 +84,26 @@ def _ask(uci_id: int) -> Any:
 
 
 @contextmanager
-def _pointed_at(mirror: str | None) -> Iterator[None]:
-    """ucimlrepo has no setting for its host or for a time-out, so both are set globally for the call."""
-    address, timeout = ucimlrepo.fetch.API_BASE_URL, socket.getdefaulttimeout()
+def _adapted(mirror: str | None) -> Iterator[None]:
+    """ucimlrepo has no setting for its host, a time-out or how it reads, so they are set for the call."""
+    module, timeout = ucimlrepo.fetch, socket.getdefaulttimeout()
+    before = module.API_BASE_URL, module.pd
     if mirror:
-        ucimlrepo.fetch.API_BASE_URL = f"{mirror.rstrip('/')}/api/dataset"
+        module.API_BASE_URL = f"{mirror.rstrip('/')}/api/dataset"
+    module.pd = SimpleNamespace(read_csv=partial(_as_written, mirror), DataFrame=pd.DataFrame)
     socket.setdefaulttimeout(downloads.TIMEOUT_SECONDS)
     try:
         yield
     finally:
-        ucimlrepo.fetch.API_BASE_URL = address
+        module.API_BASE_URL, module.pd = before
         socket.setdefaulttimeout(timeout)
 
 
-def _refuse_data_elsewhere(uci_id: int, mirror: str) -> None:
-    """A verbatim copy of the API's answer would send ucimlrepo back to the host that the mirror replaces."""
-    answer = requests.get(ucimlrepo.fetch.API_BASE_URL, {"id": uci_id}, timeout=downloads.TIMEOUT_SECONDS)
-    answer.raise_for_status()
-    data_url = (answer.json().get("data") or {}).get("data_url")
-    if data_url and not data_url.startswith(f"{mirror.rstrip('/')}/"):
+def _as_written(mirror: str | None, data_url: str) -> pd.DataFrame:
+    """ucimlrepo's own reading takes "None" for a blank, 01 for 1, and a busy server for a missing set."""
+    # A verbatim copy of the API's answer would lead back to the host that the mirror replaces.
+    if mirror and not data_url.startswith(f"{mirror.rstrip('/')}/"):
         raise DataError(f"the mirror's data_url, {data_url}, is outside the mirror")
+    answer = requests.get(data_url, timeout=downloads.TIMEOUT_SECONDS)
+    answer.raise_for_status()
+    return pd.read_csv(io.BytesIO(answer.content), dtype=str, keep_default_na=False, na_values=["", "NaN"])
