@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pkgutil import resolve_name
+from time import process_time
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -27,7 +28,11 @@ class Method:
     requires: str | None = None
 
     def run(self, table: "Table", k: int, seed: int) -> "np.ndarray | None":
-        """One run's labels, or None if the method finds no clusters.
+        """One run's labels, or None if the method finds no clusters."""
+        return self.timed(table, k, seed)[0]
+
+    def timed(self, table: "Table", k: int, seed: int) -> tuple["np.ndarray | None", float]:
+        """One run's labels, and its CPU time, which leaves out any wait for a core.
 
         BLAS and OpenMP are held to one thread, because the order of their sums decides ties and the basis
         of a degenerate eigenspace. That limit is process-wide: call this from one thread at a time.
@@ -36,7 +41,8 @@ class Method:
             raise ValueError(f"{self.title} cannot make {k} clusters of {table.n_rows} rows.")
         cluster, thread_pools = _load(self.function)
         with thread_pools.limit(limits=1):
-            return cluster(table, k, seed)
+            start = process_time()
+            return cluster(table, k, seed), process_time() - start
 
 
 @cache

@@ -1,8 +1,11 @@
+import time
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from sigcat._encoding import Table
+from sigcat._paper import methods
 from sigcat._paper.data import load_dataset
 from sigcat._paper.data.dataset import Dataset
 from sigcat._paper.experiments.cluster_number import curve_searches
@@ -64,3 +67,9 @@ def test_a_methods_runs_depend_on_neither_the_other_methods_nor_the_labels(zoo):
     assert together["method"].tolist() == ["kmodes", *["ksigcat"] * 4]
     assert together["srs"].tolist()[1:] == alone["srs"].tolist()
     assert together["acc"].max() < 0.5 < alone["acc"].min()
+
+
+def test_a_run_is_timed_by_the_processor_and_not_by_the_wall_clock(zoo, monkeypatch):
+    assert methods.process_time is time.process_time
+    monkeypatch.setattr(methods, "process_time", iter(np.arange(0, 99, 0.25)).__next__)
+    assert set(method_runs(zoo, ["kmodes", "ksigcat"], 2, 0)["seconds"]) == {0.25}

@@ -1,9 +1,10 @@
 """Each method's scores and running time on a labelled set."""
 
-from time import perf_counter
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
 from sigcat._encoding import Table
 from sigcat._paper.data.dataset import Dataset
@@ -22,23 +23,26 @@ def method_runs(dataset: Dataset, methods: list[str], n_runs: int, seed: int) ->
         raise ValueError(f"{dataset.name} has no label to score the methods against.")
     table = Table.from_codes(dataset.values)
     rehearsal = small_table(table.codes.dtype)
-    rows = []
     for name in methods:
-        method = METHODS[name]
-        method.run(rehearsal, 2, seed)  # Imports and compiled code load here, off the clock.
-        for run in range(1 if method.deterministic else n_runs):
+        METHODS[name].run(rehearsal, 2, seed)  # Imports and compiled code load here, off the clock.
+    rows: dict[str, list[dict[str, Any]]] = {name: [] for name in methods}
+    # The methods take turns, so that a slow spell of the machine falls on all of them.
+    for run in range(n_runs):
+        for name in methods:
+            if run and METHODS[name].deterministic:
+                continue
             run_seed = derive_seed(seed, "performance", dataset.name, name, run)
-            start = perf_counter()
-            labels = method.run(table, dataset.k, run_seed)
-            row = {"method": name, "run": run, "seconds": perf_counter() - start}
+            # A new table, so that no run is spared what an earlier one worked out.
+            labels, seconds = METHODS[name].timed(table.with_codes(table.codes), dataset.k, run_seed)
+            row = {"method": name, "run": run, "seconds": seconds}
             if labels is not None:
                 row |= clustering_scores(dataset.truth, labels)
                 row |= {"srs": srs_of(table, labels), "n_clusters": len(np.unique(labels))}
-            rows.append(row)
-    return pd.DataFrame(rows, columns=COLUMNS)
+            rows[name].append(row)
+    return pd.DataFrame([row for name in methods for row in rows[name]], columns=COLUMNS)
 
 
-def small_table(dtype: np.typing.DTypeLike = np.uint8) -> Table:
+def small_table(dtype: DTypeLike = np.uint8) -> Table:
     """Two plain clusters, so that every method goes through all of its steps."""
     table = Table.from_codes(planted(40, 8, 3, 2, 0.9, 0)[0])
     return table.with_codes(table.codes.astype(dtype))

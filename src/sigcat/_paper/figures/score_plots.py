@@ -92,7 +92,7 @@ def timing_heatmap(runs: Runs) -> Figure | None:
     add_footnote(
         figure,
         runs,
-        "Mean time of one run on one thread, after compilation. Published: a fiftieth of the authors' time "
+        "Mean CPU time of one run, after compilation. Published: a fiftieth of the authors' time "
         "for 50 runs, on their machine.",
     )
     return figure
