@@ -1,16 +1,16 @@
 import re
-import sys
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from sigcat._paper.config import ConfigError, check_config, restore_numbers
+from sigcat._paper.config import ConfigError, check_config, restore_types
 from sigcat._paper.figures import FIGURE_FORMATS, FIGURES
+from sigcat._paper.jobs.launch import launch, share_imports
 from sigcat._paper.jobs.plan import Plan, code_of
 from sigcat._paper.tables import TABLE_FORMATS, TABLES
 
 try:
-    restore_numbers(config)
+    restore_types(config, workflow.config_settings.config, Path(workflow.basedir))
     check_config(config, Path(workflow.basedir))
     plan = Plan(config)
 except ConfigError as error:
@@ -18,6 +18,7 @@ except ConfigError as error:
 
 RESULTS = plan.results
 ENVIRONMENT = str(Path(workflow.basedir) / "environment.yml")
+SCRIPTS = Path(workflow.basedir) / "workflow/scripts"
 COLLECTED = ("datasets", "performance", "pvalues", "curves", "gaps", "defaults", "numerical", "identity")
 COLLECTED += ("resampled_pvalues", "resampled_estimates")
 
@@ -31,15 +32,17 @@ wildcard_constraints:
 onstart:
     if plan.left_out_notice:
         logger.warning(plan.left_out_notice)
-    # numba's cache has no lock, so it is filled before jobs fan out. This cannot be a rule: jobs that waited
-    # for it would all rerun with it, or with ancient() would not be checked for changes of their own.
-    logger.info("Compiling the kernels. This takes up to a minute the first time.")
-    shell("{sys.executable:q} -m sigcat._paper.experiments.warm_up {config[methods]:q}")
+    share_imports()
 
 
 onsuccess:
     if plan.left_out_notice:
         logger.warning(plan.left_out_notice)
+
+
+def run_script(name, job):
+    """Like `script:`, but in a fork of a process that has done the imports. `job` is a rule's `locals()`."""
+    launch(SCRIPTS / f"{name}.py", job, config)
 
 
 def memory_mb(wildcards, input, attempt):

@@ -6,8 +6,8 @@ rule dataset:
         f"{RESULTS}/logs/dataset/{{dataset}}.log",
     # A cluster's compute nodes often cannot reach the internet.
     localrule: True
-    conda:
-        ENVIRONMENT
+    # With every table at hand, the scheduler starts on the largest, and short jobs fill the end.
+    priority: 1
     threads: 1
     resources:
         mem_mb=2000,
@@ -16,6 +16,6 @@ rule dataset:
         recipe=lambda wildcards: plan.recipe(wildcards.dataset),
         source=lambda wildcards: plan.source(wildcards.dataset),
         digest=lambda wildcards: plan.local_digest(wildcards.dataset),
-        code=lambda wildcards: plan.preparing_code(wildcards.dataset),
-    script:
-        "../scripts/dataset.py"
+        code=lambda wildcards: plan.preparing_code(wildcards.dataset, SCRIPTS / "dataset.py"),
+    run:
+        run_script("dataset", locals())

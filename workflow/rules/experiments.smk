@@ -7,9 +7,6 @@ rule method_runs:
         identity=f"{RESULTS}/runs/{{dataset}}/identity.csv",
     log:
         f"{RESULTS}/logs/method_runs/{{dataset}}.log",
-    priority: 2
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory_mb,
@@ -18,22 +15,19 @@ rule method_runs:
         seed=config["seed"],
         methods=config["methods"],
         runs=config["performance"]["runs"],
-        code=code_of("experiments.performance", "experiments.identity", "jobs.run_files", *plan.method_modules),
-    script:
-        "../scripts/method_runs.py"
+        code=code_of(*plan.method_modules, script=SCRIPTS / "method_runs.py"),
+    run:
+        run_script("method_runs", locals())
 
 
 rule default_answers:
-    """The library's own p-value and estimate of K for one set."""
+    """The library's own p-value, estimate of K and verdict on the shape of one set."""
     input:
         dataset=rules.dataset.output[0],
     output:
         f"{RESULTS}/runs/{{dataset}}/defaults.csv",
     log:
         f"{RESULTS}/logs/default_answers/{{dataset}}.log",
-    priority: 3
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory_mb,
@@ -42,9 +36,9 @@ rule default_answers:
         seed=config["seed"],
         k_max=lambda wildcards: plan.k_max(wildcards.dataset),
         resamples=config["defaults"]["resamples"],
-        code=code_of("experiments.defaults", "jobs.run_files"),
-    script:
-        "../scripts/default_answers.py"
+        code=code_of(script=SCRIPTS / "default_answers.py"),
+    run:
+        run_script("default_answers", locals())
 
 
 rule pvalue_searches:
@@ -56,8 +50,6 @@ rule pvalue_searches:
         f"{RESULTS}/runs/{{dataset}}/pvalues.{{chunk}}-of-{{chunks}}.csv",
     log:
         f"{RESULTS}/logs/pvalue_searches/{{dataset}}.{{chunk}}-of-{{chunks}}.log",
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory_mb,
@@ -65,9 +57,9 @@ rule pvalue_searches:
     params:
         seed=config["seed"],
         design=plan.design("pvalues"),
-        code=code_of("experiments.pvalues", "jobs.run_files"),
-    script:
-        "../scripts/pvalue_searches.py"
+        code=code_of(script=SCRIPTS / "pvalue_searches.py"),
+    run:
+        run_script("pvalue_searches", locals())
 
 
 rule curve_searches:
@@ -78,9 +70,6 @@ rule curve_searches:
         f"{RESULTS}/runs/{{dataset}}/cluster_number.{{chunk}}-of-{{chunks}}.csv",
     log:
         f"{RESULTS}/logs/curve_searches/{{dataset}}.{{chunk}}-of-{{chunks}}.log",
-    priority: 1
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory_mb,
@@ -89,9 +78,9 @@ rule curve_searches:
         seed=config["seed"],
         design=plan.design("cluster_number"),
         k_max=lambda wildcards: plan.k_max(wildcards.dataset),
-        code=code_of("experiments.cluster_number", "jobs.run_files"),
-    script:
-        "../scripts/curve_searches.py"
+        code=code_of(script=SCRIPTS / "curve_searches.py"),
+    run:
+        run_script("curve_searches", locals())
 
 
 rule numerical_runs:
@@ -102,8 +91,6 @@ rule numerical_runs:
         f"{RESULTS}/runs/{{dataset}}/numerical.csv",
     log:
         f"{RESULTS}/logs/numerical_runs/{{dataset}}.log",
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory_mb,
@@ -111,6 +98,6 @@ rule numerical_runs:
     params:
         seed=config["seed"],
         runs=config["numerical"]["runs"],
-        code=code_of("experiments.numerical", "jobs.run_files"),
-    script:
-        "../scripts/numerical_runs.py"
+        code=code_of(script=SCRIPTS / "numerical_runs.py"),
+    run:
+        run_script("numerical_runs", locals())

@@ -8,17 +8,15 @@ rule collected_runs:
         f"{RESULTS}/collected/provenance.json",
     log:
         f"{RESULTS}/logs/collected_runs.log",
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=2000,
         runtime=10,
     params:
         config=plan.config_in_use,
-        code=code_of("findings.collect", "findings.stored"),
-    script:
-        "../scripts/collected_runs.py"
+        code=code_of(script=SCRIPTS / "collected_runs.py"),
+    run:
+        run_script("collected_runs", locals())
 
 
 rule tables:
@@ -33,16 +31,14 @@ rule tables:
         ],
     log:
         f"{RESULTS}/logs/tables.log",
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code_of("findings.stored", "tables.writing", data=["findings/*.toml"]),
-    script:
-        "../scripts/tables.py"
+        code=code_of(script=SCRIPTS / "tables.py", data=["findings/*.toml"]),
+    run:
+        run_script("tables", locals())
 
 
 rule figures:
@@ -57,16 +53,14 @@ rule figures:
         ],
     log:
         f"{RESULTS}/logs/figures.log",
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=2000,
         runtime=10,
     params:
-        code=code_of("findings.stored", "figures.drawing", data=["findings/*.toml"]),
-    script:
-        "../scripts/figures.py"
+        code=code_of(script=SCRIPTS / "figures.py", data=["findings/*.toml"]),
+    run:
+        run_script("figures", locals())
 
 
 rule report_page:
@@ -77,13 +71,11 @@ rule report_page:
         report(f"{RESULTS}/report.html", category="Findings"),
     log:
         f"{RESULTS}/logs/report_page.log",
-    conda:
-        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=2000,
         runtime=10,
     params:
-        code=code_of("findings.stored", "page.report", data=["findings/*.toml", "page/*.j2"]),
-    script:
-        "../scripts/report_page.py"
+        code=code_of(script=SCRIPTS / "report_page.py", data=["findings/*.toml", "page/*.j2"]),
+    run:
+        run_script("report_page", locals())

@@ -1,8 +1,6 @@
 from sigcat._paper.findings.collect import collect
 from sigcat._paper.findings.stored import save_runs
-from sigcat._paper.jobs.log import logged
 from sigcat._paper.jobs.plan import Plan
 
-with logged(snakemake.log[0]):
-    plan = Plan(snakemake.params.config)
-    save_runs(collect(plan), plan.results)
+plan = Plan(snakemake.params.config)
+save_runs(collect(plan), plan.results)

@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from sigcat._paper.data.sources import obtain
-from sigcat._paper.jobs.log import announced_warnings, logged
+from sigcat._paper.jobs.log import announced_warnings
 
-with logged(snakemake.log[0]), announced_warnings(f"datasets.{snakemake.wildcards.dataset}"):
+with announced_warnings(f"datasets.{snakemake.wildcards.dataset}"):
     # The mirror is no parameter: it cannot change a table, so choosing another should rerun nothing.
     params, mirror = snakemake.params, snakemake.config["mirror"]
     cache = Path(snakemake.config["results"]).expanduser() / "downloads"

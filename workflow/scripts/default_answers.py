@@ -1,8 +1,6 @@
 from sigcat._paper.data.dataset import Dataset
 from sigcat._paper.experiments.defaults import default_answers
-from sigcat._paper.jobs.log import logged
 from sigcat._paper.jobs.run_files import write_runs
 
-with logged(snakemake.log[0]):
-    dataset, params = Dataset.load(snakemake.input.dataset), snakemake.params
-    write_runs(default_answers(dataset, params.k_max, params.resamples, params.seed), snakemake.output[0])
+dataset, params = Dataset.load(snakemake.input.dataset), snakemake.params
+write_runs(default_answers(dataset, params.k_max, params.resamples, params.seed), snakemake.output[0])

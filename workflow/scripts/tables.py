@@ -1,12 +1,10 @@
 from pathlib import Path
 
 from sigcat._paper.findings.stored import load_runs
-from sigcat._paper.jobs.log import logged
 from sigcat._paper.tables import TABLES
 from sigcat._paper.tables.writing import write_table
 
-with logged(snakemake.log[0]):
-    folder = Path(snakemake.output[0]).parent
-    runs = load_runs(folder.parent)
-    for name in TABLES:
-        write_table(name, runs, folder)
+folder = Path(snakemake.output[0]).parent
+runs = load_runs(folder.parent)
+for name in TABLES:
+    write_table(name, runs, folder)

@@ -55,7 +55,7 @@ def new_shortlist(screen: Screen, n_rows: int) -> Shortlist:
 
 @intrinsic
 def _sums_above(typing_context: Any, terms: Any, first: Any, cells: Any, row: Any, least: Any) -> Any:
-    """Add up line `first + value` of `terms` over a row's values; a bit for each lane that exceeds `least`."""
+    """Add up line `first + value` of `terms` over a row's values; a bit for each lane above `least`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector, (_, first, _, row, least) = ir.VectorType(ir.IntType(32), _LANES), arguments

@@ -3,6 +3,7 @@
 import difflib
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -44,19 +45,54 @@ def check_config(config: Config, checkout: Path = CHECKOUT) -> None:
     version = config.get("version")
     if isinstance(version, int) and version > VERSION:
         raise ConfigError([f"version: {version} is newer than this sigcat reads ({VERSION}). Update sigcat."])
-    schema = yaml.safe_load((checkout / SCHEMA).read_text(encoding="utf-8"))
-    errors = _Validator(schema).iter_errors(config)
+    errors = _Validator(_schema(checkout)).iter_errors(config)
     problems = sorted({problem for error in errors for problem in _explain(error)})
     # The other checks rely on the shape that the schema has vouched for.
     if problems := problems or [*_method_problems(config), *_dataset_problems(config)]:
         raise ConfigError(problems)
 
 
-def restore_numbers(config: Config) -> None:
-    """Snakemake reads the numbers in `--config "pvalues={groups: 5}"` as text."""
-    for key, section in config.items():
-        if key != "datasets" and isinstance(section, dict):
-            section.update({name: int(text) for name, text in section.items() if str(text).isdecimal()})
+def restore_types(config: Config, from_command_line: Config, checkout: Path = CHECKOUT) -> None:
+    """Snakemake hands over null, and all that is nested in `--config "pvalues={groups: 5}"`, as text."""
+    schema = _schema(checkout)
+
+    def restored(value: Any, rule: Config, is_given: bool, given: Any = None) -> Any:
+        if "$ref" in rule:
+            rule = schema["$defs"][rule["$ref"].rpartition("/")[2]]
+        if isinstance(value, list):
+            return [restored(item, rule.get("items", {}), is_given, item) for item in value]
+        if not isinstance(value, dict):
+            return _scalar(value, rule, is_given)
+        given = given if is_given and isinstance(given, dict) else {}
+        rules, other = rule.get("properties", {}), rule.get("additionalProperties") or {}
+        return {
+            restored(key, rule.get("propertyNames", {}), key in given): restored(
+                item, rules.get(key, other), key in given, given.get(key)
+            )
+            for key, item in value.items()
+        }
+
+    config.update(restored(config, schema, True, from_command_line))
+
+
+def _scalar(value: Any, rule: Config, is_from_command_line: bool) -> Any:
+    """`value` as a type that `rule` allows. Where that includes text, a file's own choice stands."""
+    allowed = rule.get("type", [])
+    if "string" in allowed and not is_from_command_line:
+        return value
+    if isinstance(value, str):
+        if "null" in allowed and value in ("null", "~", "None"):
+            return None
+        for name, number in (("integer", int), ("number", int), ("number", float)):
+            with suppress(ValueError):
+                # 01 is a name, or a value that is missing, and not the number 1.
+                if name in allowed and ("string" not in allowed or str(number(value)) == value):
+                    return number(value)
+    return str(value) if allowed == "string" and type(value) is int else value
+
+
+def _schema(checkout: Path) -> Config:
+    return yaml.safe_load((checkout / SCHEMA).read_text(encoding="utf-8"))
 
 
 def chosen_datasets(config: Config) -> dict[str, Config]:

@@ -1,6 +1,8 @@
 import pytest
+from snakemake.cli import parse_config
+from snakemake.utils import update_config
 
-from sigcat._paper.config import ConfigError, load_config
+from sigcat._paper.config import ConfigError, check_config, load_config, restore_types
 from sigcat._paper.jobs.plan import Plan
 
 URL = "http://127.0.0.1/mine.csv"
@@ -36,6 +38,49 @@ URL = "http://127.0.0.1/mine.csv"
 def test_a_mistake_names_its_key(overrides, message):
     with pytest.raises(ConfigError, match=message):
         Plan(load_config(**overrides))
+
+
+def from_command_line(*entries):
+    config, given = load_config(), parse_config(entries)
+    update_config(config, given)
+    restore_types(config, given)
+    check_config(config)
+    return config
+
+
+@pytest.mark.parametrize(
+    ("entry", "expected"),
+    [
+        ("mirror=null", None),
+        ("results=2024", "2024"),
+        ("performance={runs: 5}", {"runs": 5}),
+        ("only=[zoo]", ["zoo"]),
+    ],
+)
+def test_the_command_line_gives_each_setting_its_type(entry, expected):
+    assert from_command_line(entry)[entry.split("=")[0]] == expected
+
+
+def test_the_command_line_can_change_or_add_a_set():
+    entry = "label: 5, drop: [1, id], bins: {2: 0.5, age: 10}, missing: [99, 01], abbreviation: 7"
+    pin = "fingerprint: '1234567890123456'"
+    sets = from_command_line(f"datasets={{nursery: {{chunks: 7}}, 2024: {{uci_id: 14, {entry}, {pin}}}}}")
+    assert sets["datasets"]["nursery"] == load_config()["datasets"]["nursery"] | {"chunks": 7}
+    assert sets["datasets"]["2024"] == {
+        **{"uci_id": 14, "label": 5, "drop": [1, "id"], "bins": {2: 0.5, "age": 10}, "missing": [99, "01"]},
+        **{"abbreviation": "7", "fingerprint": "1234567890123456"},
+    }
+
+
+def test_a_column_named_by_digits_in_a_file_stays_a_name():
+    config = load_config(datasets={"mine": {"url": URL, "label": "3"}})
+    restore_types(config, {"datasets": {"mine": {"chunks": "2"}}})
+    assert config["datasets"]["mine"]["label"] == "3"
+
+
+def test_snakemake_takes_a_sets_chunks_and_null_from_the_command_line(fresh):
+    jobs = fresh.run("-n", "--config", "datasets={zoo: {chunks: 4}}", "mirror=null")
+    assert "curve_searches/zoo.4-of-4" in jobs
 
 
 def test_a_mistake_stops_snakemake_before_any_job(fresh):

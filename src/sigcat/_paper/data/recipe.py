@@ -86,6 +86,8 @@ def _position(column: int | str, names: list[Any], key: str) -> int:
         return names.index(column)
     if isinstance(column, int) and column <= len(names):
         return column - 1
+    if str(column) in names:  # The command line cannot tell the name 2024 from the number.
+        return names.index(str(column))
     shown = [repr(name) for name in names]
     listed = ", ".join(shown if len(shown) <= 20 else [*shown[:10], "...", *shown[-10:]])
     raise DataError(f"{key}: there is no column {column!r}. The table has {len(names)}: {listed}.")

@@ -1,6 +1,5 @@
 """What surrounds every job: its log, its failures and Ctrl-C."""
 
-import gc
 import signal
 import sys
 import traceback
@@ -22,8 +21,6 @@ def logged(path: str | Path) -> Iterator[None]:
     ):
         # Python would hold Ctrl-C back until a compiled search returns. Outputs are written atomically.
         handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
-        # Sparing the collector what the imports made, now and at exit, saves a third of a short job.
-        gc.freeze()
         try:
             yield
         except (DataError, OSError) as error:
@@ -34,7 +31,6 @@ def logged(path: str | Path) -> Iterator[None]:
             raise SystemExit(1) from error
         finally:
             signal.signal(signal.SIGINT, handler)
-            gc.freeze()
 
 
 @contextmanager

@@ -8,17 +8,17 @@ from pathlib import Path
 
 from sigcat._paper.config import Config, ConfigError, chosen_datasets
 from sigcat._paper.data.snapshot import SNAPSHOT, is_available
-from sigcat._paper.jobs.source_files import digest, source_files
+from sigcat._paper.jobs.source_files import digest, script_files, source_files
 from sigcat._paper.methods import METHODS
 
 NOT_PART_OF_RECIPE = ("abbreviation", "chunks", "k_max")
 
 
-def code_of(*modules: str, data: Iterable[str] = ()) -> str:
-    """A digest of modules in `sigcat._paper` with all they import, and of files there matching `data`."""
+def code_of(*modules: str, script: Path | None = None, data: Iterable[str] = ()) -> str:
+    """A digest of a script and of modules in `sigcat._paper`, with all they import, and of files there."""
     sources = source_files(*(f"sigcat._paper.{module}" for module in modules))
     data_files = sorted(file for pattern in data for file in Path(__file__).parents[1].glob(pattern))
-    return digest([*sources, *data_files])
+    return digest([*(script_files(script) if script else []), *sources, *data_files])
 
 
 class Plan:
@@ -69,14 +69,14 @@ class Plan:
         entry = self.entries[name]
         return digest([Path(entry["path"]).expanduser()]) if "path" in entry else None
 
-    def preparing_code(self, name: str) -> str:
+    def preparing_code(self, name: str, script: Path) -> str:
         """What can change a prepared table. How the bytes were downloaded cannot."""
         unused = ["sigcat._paper.data.downloads"]
         if "originals" in self.entries[name]:
             unused.append("sigcat._reading")
         if self.source(name) == "bundled":
             unused.append("sigcat._paper.data.uci_api")
-        code = source_files("sigcat._paper.data.sources", without=unused)
+        code = [script, *source_files("sigcat._paper.data.sources", without=unused)]
         return digest([*code, SNAPSHOT] if self.source(name) == "bundled" else code)
 
     @property

@@ -39,6 +39,11 @@ def source_files(*modules: str, without: Iterable[str] = ()) -> list[Path]:
     return sorted(files.values())
 
 
+def script_files(script: Path) -> list[Path]:
+    """A script, and all that it imports from sigcat."""
+    return [script, *source_files(*filter(_file_of, _imports(script)))]
+
+
 @cache
 def _file_of(module: str) -> Path | None:
     top, *parts = module.split(".")
