@@ -58,13 +58,14 @@ def _inference(sets, n_groups):
             gap, bic, bkplot = (abs(k - estimates[e]) for e in ("gap_mode", "bic", "bkplot"))
             curves.append([name, k, 1000 / k, bic, -bkplot if k < 8 else np.nan])
             gaps += [[name, group, k, group / 50 - gap] for group in range(n_groups)]
+    shape = {"structure": "gradient", "structure_k": 3, "stability": 0.9, "replicates": 1}
     return {
         "pvalues": pd.DataFrame(pvalues, columns=["dataset", "table", "group", "k", "observed", "pvalue"]),
         "curves": pd.DataFrame(curves, columns=["dataset", "k", "srs", "bic", "bkplot"]),
         "gaps": pd.DataFrame(gaps, columns=["dataset", "group", "k", "gap_star"]),
         "resampled_pvalues": pd.concat(resampled_pvalues or [pd.DataFrame()]),
         "resampled_estimates": pd.concat(resampled_estimates or [pd.DataFrame()]),
-        "defaults": pd.DataFrame({"dataset": sets, "pvalue": 0.001, "effect_size": 0.25, "k": 5}),
+        "defaults": pd.DataFrame({"dataset": sets, "pvalue": 0.001, "effect_size": 0.25, "k": 5} | shape),
     }
 
 

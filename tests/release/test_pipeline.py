@@ -20,6 +20,7 @@ from sigcat._paper.config import CHECKOUT, check_config, load_config
 from sigcat._paper.data import load_dataset
 from sigcat._paper.data.dataset import Dataset
 from sigcat._paper.experiments.cluster_number import curve_searches
+from sigcat._paper.experiments.defaults import default_answers
 from sigcat._paper.experiments.performance import method_runs
 from sigcat._paper.experiments.pvalues import pvalue_searches
 from sigcat._paper.experiments.replicates import Chunk, Design
@@ -129,6 +130,16 @@ def test_collected_runs_give_the_same_tables(name, results, tmp_path):
         assert (tmp_path / f"{name}.{suffix}").read_bytes() == (
             results / f"tables/{name}.{suffix}"
         ).read_bytes()
+
+
+def test_runs_stored_without_a_shape_say_so(results, tmp_path):
+    write_table("structure", load_runs(results), tmp_path)
+    assert "Not run." in (tmp_path / "structure.md").read_text(encoding="utf-8")
+
+
+def test_the_library_gives_the_same_answers(results):
+    found = default_answers(Dataset.load(results / "data/zoo.npz"), 8, 19, 3)
+    assert_holds(found, read_runs(results / "runs/zoo/defaults.csv"))
 
 
 def test_calibration_trials_give_the_same_rates(results):

@@ -20,7 +20,17 @@ def runs(make_runs):
     )
 
 
-@pytest.mark.parametrize("name", FIGURES)
+def test_the_overview_sets_published_against_reproduced_on_the_papers_sets(make_runs):
+    runs = make_runs(sets=["zoo", "lenses", "mine"], numerical=[])
+    runs.performance.loc[runs.performance["method"] == "ksigcat", "acc"] -= 0.1
+    with drawing.drawn("overview", runs) as figure:
+        points = {line.get_label(): line.get_xydata() for line in figure.axes[1].lines}
+    theirs = [published.PERFORMANCE.loc[(name, "ksigcat"), "published_acc"] for name in ("zoo", "lenses")]
+    assert points["K-SigCat"].ravel() == pytest.approx([x for acc in theirs for x in (acc, acc - 0.1)])
+    assert len(points["other methods"]) == 10
+
+
+@pytest.mark.parametrize("name", [name for name in FIGURES if name != "overview"])
 def test_figures_show_users_sets_and_name_the_missing_ones(runs, name):
     text = texts_in(name, runs)
     assert "soybean-small" in text

@@ -33,8 +33,8 @@ def test_the_papers_own_figures_reproduce_every_claim(make_runs):
         ("K-SigCat has the published mean ACC", -0.02, Verdict.NOT_REPRODUCED),
         ("K-SigCat has the published mean ACC", 0.02, Verdict.NOT_REPRODUCED),
         ("higher mean NMI", 0.03, Verdict.REPRODUCED),
-        ("higher mean NMI", 0, Verdict.WITHIN_NOISE),  # True of the run, but narrowly.
-        ("higher mean NMI", -0.005, Verdict.WITHIN_NOISE),  # False of the run, but narrowly.
+        ("higher mean NMI", 0, Verdict.INCONCLUSIVE),  # True of the run, but narrowly.
+        ("higher mean NMI", -0.005, Verdict.INCONCLUSIVE),  # False of the run, but narrowly.
         ("higher mean NMI", -0.02, Verdict.NOT_REPRODUCED),
     ],
 )
@@ -51,7 +51,7 @@ def test_a_deterministic_method_has_no_noise_to_hide_in(make_runs):
 
 
 @pytest.mark.parametrize(
-    ("n_significant", "verdict"), [(5, Verdict.WITHIN_NOISE), (4, Verdict.NOT_REPRODUCED)]
+    ("n_significant", "verdict"), [(5, Verdict.INCONCLUSIVE), (4, Verdict.NOT_REPRODUCED)]
 )
 def test_a_set_that_loses_its_significance_in_most_resamples(make_runs, n_significant, verdict):
     runs = make_runs(methods=[], numerical=[])

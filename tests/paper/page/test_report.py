@@ -34,14 +34,16 @@ def test_the_report_opens_offline_in_a_browser(runs, tmp_path, open_page):
     page = open_page(tmp_path / "report.html")
 
     sections = page.eval_on_selector_all("section", "all => all.map(section => section.id)")
-    assert (sections[0], sections[-1]) == ("claims", "provenance")
+    assert (*sections[:2], sections[-1]) == ("summary", "claims", "provenance")
+    assert page.locator("#summary img").count() == 1
+    assert not page.locator("#rules dl").is_visible()
     assert page.locator("tr.claim").count() == page.locator("tr.claim .verdict").count() > 25
     widths = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth)")
     assert len(widths) == len(FIGURES) and min(widths) > 1000
     assert ODD in page.inner_text("#quality")
-    scaled_down, unavailable = page.locator(".notice").all_inner_texts()
+    scaled_down = page.inner_text(".notice")
     assert "performance.runs 11 (the paper: 50)" in scaled_down and "cluster_number" not in scaled_down
-    assert "soybean-small" in unavailable
+    assert "soybean-small" in page.inner_text("#summary")
     assert "Friedman test" in page.inner_text("#ranks")
     for fact in ("31", "<script>", "numba", "cores: 2", "print-of-zoo"):
         assert fact in page.inner_text("#provenance")

@@ -32,7 +32,7 @@ def test_a_users_set_is_in_every_table(table, results):
         assert name in (results / f"tables/{table}.{suffix}").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", FIGURES)
+@pytest.mark.parametrize("name", [name for name in FIGURES if name != "overview"])
 def test_a_users_set_is_in_every_figure(name, results):
     assert (results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
     with drawing.drawn(name, load_runs(results)) as figure:
@@ -52,6 +52,12 @@ def test_a_set_with_no_label_gets_pvalues_and_estimates_of_k(results):
     )
     assert pvalues["k"] == estimates["default_k"] == estimates["bic"] == 3
     assert pvalues["default_pvalue"] < 0.05
+
+
+def test_each_set_gets_a_shape(results):
+    shapes = pd.read_csv(results / "tables/structure.csv", index_col="dataset")
+    assert set(shapes.index) == {"zoo", "hayes-roth", "survey", "unlabelled"}
+    assert shapes.loc["zoo", "structure"] == "groups"
 
 
 def test_the_workflow_passes_snakemakes_lint(fresh):

@@ -1,8 +1,8 @@
-"""What the library says about a set without its label: its default test, and its estimate of K."""
+"""What the library says about a set without its label: its default test, its estimate of K, and the shape."""
 
 import pandas as pd
 
-from sigcat import estimate_k, significance_test
+from sigcat._inference import find_structure, significance_test
 from sigcat._paper.data.dataset import Dataset
 from sigcat._seeds import derive_seed
 
@@ -14,5 +14,7 @@ def default_answers(dataset: Dataset, k_max: int, n_resamples: int, seed: int) -
     test = significance_test(
         dataset.values, n_resamples=n_resamples, stop_after=stop_after, random_state=seed, n_jobs=1
     )
-    estimate = estimate_k(dataset.values, k_max, random_state=seed, n_jobs=1)
-    return pd.DataFrame([{"pvalue": test.pvalue, "effect_size": test.effect_size, "k": estimate.k}])
+    found = find_structure(dataset.values, k_max, pvalue=test.pvalue, random_state=seed, n_jobs=1)
+    answers = {"pvalue": test.pvalue, "effect_size": test.effect_size, "k": found.fit.k}
+    shape = {"structure": found.structure, "structure_k": found.k, "stability": found.stability}
+    return pd.DataFrame([answers | shape | {"replicates": int(found.replicates)}])

@@ -1,6 +1,7 @@
 """The findings as figures. The workflow imports this module for the file names, so it imports nothing."""
 
 FIGURES = (
+    "overview",
     "performance",
     "critical_difference",
     "timing_heatmap",

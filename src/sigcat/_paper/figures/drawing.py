@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from sigcat._files import atomic_path
 from sigcat._paper.figures import FIGURE_FORMATS, inference_plots, score_plots
+from sigcat._paper.figures.overview import overview
 from sigcat._paper.figures.parts import new_figure
 from sigcat._paper.findings.runs import Runs
 
@@ -30,6 +31,7 @@ STYLE = {
     "pdf.fonttype": 42,
 }
 _PLOTS: dict[str, Callable[[Runs], Figure | None]] = {
+    "overview": overview,
     "performance": score_plots.performance,
     "critical_difference": score_plots.critical_difference,
     "timing_heatmap": score_plots.timing_heatmap,

@@ -28,7 +28,7 @@ def datasets(runs: Runs) -> pd.DataFrame:
 
 
 def performance(runs: Runs) -> pd.DataFrame:
-    """`seconds` is the mean time of one run."""
+    """`seconds` is the mean CPU time of one run."""
     table = _mean_scores(runs, runs.performance, [*CATEGORICAL_SCORES, "srs"])
     others = runs.performance.groupby(["dataset", "method"])[["n_clusters", "seconds"]].mean()
     return table.join(others).join(published.PERFORMANCE)
@@ -183,6 +183,14 @@ def cluster_number(runs: Runs) -> pd.DataFrame:
         table = table.join(noise.interval(runs.resampled_estimates, estimate))
     table["default_k"] = runs.defaults.set_index("dataset")["k"]
     return table.join(published.CLUSTER_NUMBERS)
+
+
+def structure(runs: Runs) -> pd.DataFrame:
+    """The library's verdict on each set for which one is stored. `k` is the number of classes."""
+    classes = runs.datasets.set_index("dataset").loc[runs.names("categorical"), ["k"]]
+    found = runs.defaults.set_index("dataset")[["structure", "structure_k", "stability", "replicates"]]
+    table = classes.join(found).dropna(subset="structure")
+    return table.rename(columns={"structure_k": "n_clusters"}).astype({"replicates": bool})
 
 
 def identity(runs: Runs) -> pd.DataFrame:

@@ -13,11 +13,23 @@ COLUMNS = {
     "gaps": "dataset group k gap_star",
     "resampled_pvalues": "dataset table resample min median",
     "resampled_estimates": "dataset resample gap_mode gap_mean bic bkplot",
-    "defaults": "dataset pvalue effect_size k",
+    "defaults": "dataset pvalue effect_size k structure structure_k stability replicates",
     "numerical": "dataset method run acc nmi nmi_max fscore",
     "identity": "dataset partition ee identity lower upper",
 }
-_TEXT = {"dataset", "abbreviation", "kind", "fingerprint", "origin", "method", "table", "partition"}
+_TEXT = {
+    "dataset",
+    "abbreviation",
+    "kind",
+    "fingerprint",
+    "origin",
+    "method",
+    "table",
+    "partition",
+    "structure",
+}
+# Runs stored by 0.1.0 lack these.
+_OPTIONAL = {"structure", "structure_k", "stability", "replicates"}
 
 
 @dataclass
@@ -27,9 +39,9 @@ class Runs:
     `datasets` lists every configured set, in the order in which to show them. Its `kind` is "categorical"
     or "numerical", `k` is NaN for a set with no label, and `available` is False for a set that was not run.
     In `performance` the scores are NaN where a method found no clusters, and a deterministic method has one
-    run. In `pvalues`, `table` is "real" or "synthetic". `defaults` holds the library's default test and
-    estimate of K. The two resampled tables come from `resampled_searches`. `provenance` has the keys seed,
-    config, versions and hardware.
+    run. In `pvalues`, `table` is "real" or "synthetic". `defaults` holds the library's default test, its
+    estimate of K and the shape that it finds. The two resampled tables come from `resampled_searches`.
+    `provenance` has the keys seed, config, versions and hardware.
     """
 
     datasets: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -55,7 +67,7 @@ class Runs:
 
 
 def _conformed(name: str, frame: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    missing = [column for column in columns if column not in frame]
+    missing = [column for column in columns if column not in {*frame, *_OPTIONAL}]
     if missing and len(frame):
         raise ValueError(f"The {name} runs lack the columns {', '.join(missing)}.")
     # Fixed types let empty experiments pass through the same joins and means as full ones.

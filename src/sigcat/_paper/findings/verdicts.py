@@ -20,7 +20,7 @@ RULES = {
     "Statement": (
         f"Reproduced if it is true of this run and of at least {1 - MIN_SHARE:.0%} of resamples. Not "
         f"reproduced if it is false of this run and true of fewer than {MIN_SHARE:.0%}. Anything between is "
-        "within noise: another seed could give either answer. A resample draws with replacement from each "
+        "inconclusive: another seed could give either answer. A resample draws with replacement from each "
         "method's runs on each set, from the runs behind each observed SRS, and from the groups of "
         "randomized tables. Exact quantities have no resamples. A statement about a number of sets asks for "
         "at least as many as the published figures give on the sets that were run."
@@ -36,6 +36,7 @@ RULES = {
 class Verdict(StrEnum):
     REPRODUCED = "reproduced"
     WITHIN_NOISE = "reproduced within noise"
+    INCONCLUSIVE = "inconclusive"
     NOT_REPRODUCED = "not reproduced"
     NOT_JUDGED = "cannot be judged"
 
@@ -100,9 +101,9 @@ def judge_statement(
         return Claim(text, verdict, f"{rule}: exact.", *figures)
     share = np.mean([holds(resample) for resample in evidence.resamples])
     if holds(evidence.ours):
-        truth, verdict = "true", Verdict.REPRODUCED if share >= 1 - MIN_SHARE else Verdict.WITHIN_NOISE
+        truth, verdict = "true", Verdict.REPRODUCED if share >= 1 - MIN_SHARE else Verdict.INCONCLUSIVE
     else:
-        truth, verdict = "false", Verdict.NOT_REPRODUCED if share < MIN_SHARE else Verdict.WITHIN_NOISE
+        truth, verdict = "false", Verdict.NOT_REPRODUCED if share < MIN_SHARE else Verdict.INCONCLUSIVE
     return Claim(text, verdict, f"{rule}: {truth} here; true of {share:.1%} of resamples.", *figures)
 
 

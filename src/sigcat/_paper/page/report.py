@@ -3,7 +3,6 @@
 import base64
 import io
 import json
-from collections import Counter
 from pathlib import Path
 
 import yaml
@@ -14,9 +13,10 @@ from sigcat._paper.figures import FIGURES, drawing
 from sigcat._paper.findings import aggregates, published
 from sigcat._paper.findings.claims import claims
 from sigcat._paper.findings.numbers import number
+from sigcat._paper.findings.outline import outline
 from sigcat._paper.findings.ranking import Friedman
 from sigcat._paper.findings.runs import Runs
-from sigcat._paper.findings.verdicts import RULES, Verdict
+from sigcat._paper.findings.verdicts import RULES
 from sigcat._paper.tables import TABLES, writing
 from sigcat._paper.tables.sheets import Bold, Sheet
 
@@ -31,20 +31,16 @@ def write_report(runs: Runs, path: Path) -> None:
     )
     environment.tests["bold"] = lambda cell: isinstance(cell, Bold)
     judged = claims(runs)
-    counts = Counter(claim.verdict for group in judged.values() for claim in group)
-    rank_tests = aggregates.friedman_tests(runs)
     page = environment.get_template("report.html.j2").render(
         claims=judged,
-        counts={verdict: counts[verdict] for verdict in Verdict if counts[verdict]},
+        outline=outline(runs, [claim for group in judged.values() for claim in group]),
         rules=RULES,
         scope=_scope(runs),
         scaled_down=_scaled_down(runs),
-        rank_tests=rank_tests,
-        alpha=published.ALPHA,
         unavailable=writing.unavailable_note(runs, ["categorical", "numerical"]),
         tables={name: writing.sheets(name, runs) for name in TABLES},
         figures={name: _embedded(name, runs) for name in FIGURES},
-        friedman=_friedman_sheet(rank_tests),
+        friedman=_friedman_sheet(aggregates.friedman_tests(runs)),
         provenance={key: _as_yaml(value) for key, value in runs.provenance.items()},
         fingerprints=_fingerprint_sheet(runs),
     )

@@ -136,6 +136,27 @@ def _cluster_number(runs: Runs) -> list[Sheet]:
     return [Sheet("Estimated number of clusters", header, rows, notes)]
 
 
+def _structure(runs: Runs) -> list[Sheet]:
+    rows = [
+        [
+            name,
+            row["structure"],
+            number(row["k"], 0),
+            number(row["n_clusters"], 0),
+            bold_if(row["replicates"], number(row["stability"], 2)) or DASH,
+        ]
+        for name, row in aggregates.structure(runs).iterrows()
+    ]
+    note = (
+        "sigcat's own verdict, which is not in the paper and never sees the classes. Groups: the rows fall "
+        "into distinct groups. Gradient: they differ by degree, so that clusters are only cuts. None: the "
+        "attributes may be independent. Unclear: the table cannot tell. Stability is the agreement (ARI) of "
+        "the clusters with refits to resampled rows; bold: they replicate."
+    )
+    header = ["Data set", "Shape", "Classes", "Clusters", "Stability"]
+    return [Sheet("The shape of each set", header, rows, [note], text_columns=2)]
+
+
 def _identity(runs: Runs) -> list[Sheet]:
     rows: list[list[str]] = []
     previous = None
@@ -159,6 +180,7 @@ _LAYOUTS: dict[str, Callable[[Runs], list[Sheet]]] = {
     "ranks": score_sheets.ranks,
     "pvalues": _pvalues,
     "cluster_number": _cluster_number,
+    "structure": _structure,
     "numerical": score_sheets.numerical,
     "identity": _identity,
 }

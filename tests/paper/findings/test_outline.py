@@ -1,0 +1,47 @@
+from sigcat._paper.findings import published
+from sigcat._paper.findings.claims import claims
+from sigcat._paper.findings.outline import outline
+
+
+def outline_of(runs):
+    return outline(runs, [claim for group in claims(runs).values() for claim in group])
+
+
+def test_the_papers_own_figures_hold_throughout(make_runs):
+    found = outline_of(make_runs(spread=0, methods=published.METHODS))
+    assert found.headline == "The paper reproduces: of 34 claims, 34 hold and 0 do not."
+    assert list(found.sentences) == ["What holds"]
+    text = " ".join(found.sentences["What holds"])
+    for fact in (
+        "0.597 ± 0.000",
+        "Here it is first",
+        "19 of 19 real sets",
+        "on 10 of 19 sets",
+        "fails on none",
+    ):
+        assert fact in text
+
+
+def test_a_sentence_follows_its_claims_verdict_and_gives_the_runs_figures(make_runs):
+    runs = make_runs(spread=0, methods=published.METHODS)
+    runs.performance.loc[runs.performance["method"] == "ksigcat", "acc"] -= 0.3
+    runs.identity.loc[runs.identity["dataset"] == "car", "upper"] = 0.0
+    runs.pvalues.loc[runs.pvalues.eval("dataset == 'chess' and table == 'real'"), "pvalue"] = 0.6
+    runs.resampled_pvalues.loc[
+        runs.resampled_pvalues.eval("dataset == 'chess' and resample >= 7"), "median"
+    ] = 0.6
+    found = outline_of(runs)
+    assert found.headline.startswith("The paper reproduces in part")
+    accuracy, rank, bound = found.sentences["What does not"]
+    assert "0.297" in accuracy and "saved partitions score 0.587" in accuracy
+    assert "Here it is sixth" in rank and "chance" not in rank
+    assert bound == "The upper bound on expected entropy fails on 1 of 19 sets."
+    assert found.sentences["What another seed could change"] == [
+        "The test gives the paper's answer on 18 of 19 real sets. On chess, the answer depends on the seed."
+    ]
+
+
+def test_a_small_run_says_only_what_it_settles(make_runs):
+    found = outline_of(make_runs(sets=["zoo"], numerical=[], repeats=3))
+    assert found.headline == "This run settles only 3 of the paper's 34 claims."
+    assert len(found.sentences["What holds"]) == 2
