@@ -13,6 +13,7 @@ from sigcat._encoding import Table
 from sigcat._paper.baselines import cdc_dr, cms, dv, hd_ndw, kmodes
 from sigcat._paper.baselines.values import Values
 from sigcat._paper.data.planted import planted
+from sigcat._paper.methods import METHODS
 
 
 def given(cells, column, u):
@@ -137,7 +138,10 @@ def test_hd_ndw(small_tables):
         # A repeated first row leaves a cluster empty from the start.
         for first_rows in ([0, 1, 2], [3, 3, 9, 11]):
             expected = slow_hd_ndw(cells, distance, first_rows)
-            assert hd_ndw.cluster_from(values, np.array(first_rows)).tolist() == expected
+            assert (
+                hd_ndw.cluster_from(values, hd_ndw.value_distance(values), np.array(first_rows)).tolist()
+                == expected
+            )
 
 
 def test_autoencoder_loss_and_gradient():
@@ -156,12 +160,12 @@ def test_autoencoder_loss_and_gradient():
     assert gradient == pytest.approx(numeric, abs=1e-5)
 
 
-@pytest.mark.parametrize("module", [kmodes, dv, cms, hd_ndw, cdc_dr])
-def test_no_array_has_a_cell_for_every_pair_of_rows(module, small_tables):
-    module.cluster(small_tables[0], 2, 0)
+@pytest.mark.parametrize("name", ["kmodes", "dv", "cms", "hd-ndw", "cdc-dr"])
+def test_no_array_has_a_cell_for_every_pair_of_rows(name, small_tables):
+    METHODS[name].run(small_tables[0], 2, 0)
     table = Table.from_codes(planted(8000, 5, 3, 3, 0.7, seed=0)[0])
     tracemalloc.start()
-    module.cluster(table, 3, 0)
+    METHODS[name].run(table, 3, 0)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < table.n_rows**2 / 4

@@ -72,4 +72,5 @@ def test_a_methods_runs_depend_on_neither_the_other_methods_nor_the_labels(zoo):
 def test_a_run_is_timed_by_the_processor_and_not_by_the_wall_clock(zoo, monkeypatch):
     assert methods.process_time is time.process_time
     monkeypatch.setattr(methods, "process_time", iter(np.arange(0, 99, 0.25)).__next__)
-    assert set(method_runs(zoo, ["kmodes", "ksigcat"], 2, 0)["seconds"]) == {0.25}
+    # Each run of HD-NDW is also charged with the preparation that they share.
+    assert method_runs(zoo, ["ksigcat", "hd-ndw"], 2, 0)["seconds"].tolist() == [0.25, 0.25, 0.5, 0.5]

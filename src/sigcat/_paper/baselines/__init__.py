@@ -1,1 +1,1 @@
-"""The methods that K-SigCat is compared with. Each is a function `(table, k, seed) -> labels`."""
+"""The methods that K-SigCat is compared with. `methods.py` lists them."""

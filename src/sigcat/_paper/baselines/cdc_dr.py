@@ -15,14 +15,20 @@ SPARSITY_TARGET = 0.05
 SPARSITY_WEIGHT = 1.0
 
 
-def cluster(table: Table, k: int, seed: int) -> np.ndarray:
-    random = np.random.default_rng(seed)
+def prepare(table: Table) -> tuple[Values, np.ndarray]:
+    """The values, and their cosine similarities."""
     values = Values.of(table)
     together = values.co_occurrence()
     lengths = np.sqrt(np.diag(together))
-    codes = autoencode(together / np.outer(lengths, lengths), values.count // table.n_columns, random)
+    return values, together / np.outer(lengths, lengths)
+
+
+def cluster(prepared: tuple[Values, np.ndarray], k: int, seed: int) -> np.ndarray:
+    (values, cosines), random = prepared, np.random.default_rng(seed)
+    n_rows, n_columns = values.cells.shape
+    codes = autoencode(cosines, values.count // n_columns, random)
     codes /= np.linalg.norm(codes, axis=1, keepdims=True)
-    return k_means_plus_plus(codes[values.cells].reshape(table.n_rows, -1), k, random)
+    return k_means_plus_plus(codes[values.cells].reshape(n_rows, -1), k, random)
 
 
 def autoencode(samples: np.ndarray, n_hidden: int, random: np.random.Generator) -> np.ndarray:

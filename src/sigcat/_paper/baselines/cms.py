@@ -13,10 +13,14 @@ ALPHA = 0.5
 MAX_ROTATIONS = 21
 
 
-def cluster(table: Table, k: int, seed: int) -> np.ndarray:
-    random = np.random.default_rng(seed)
+def prepare(table: Table) -> tuple[Values, np.ndarray]:
     values = Values.of(table)
-    return discretize(leading_eigenvectors(values, value_similarity(values), k, random), random)
+    return values, value_similarity(values)
+
+
+def cluster(prepared: tuple[Values, np.ndarray], k: int, seed: int) -> np.ndarray:
+    random = np.random.default_rng(seed)
+    return discretize(leading_eigenvectors(*prepared, k, random), random)
 
 
 def value_similarity(values: Values) -> np.ndarray:

@@ -3,21 +3,27 @@
 import numpy as np
 from scipy.linalg import block_diag
 
-from sigcat._core.jit import kernel
+from sigcat._core.jit import kernel, uint32
 from sigcat._encoding import Table
 from sigcat._paper.baselines.values import Values
 
 MAX_ROUNDS = 51
 
 
-def cluster(table: Table, k: int, seed: int) -> np.ndarray:
-    first_rows = np.random.default_rng(seed).choice(table.n_rows, k, replace=False)
-    return cluster_from(Values.of(table), first_rows)
+def prepare(table: Table) -> tuple[Values, np.ndarray]:
+    values = Values.of(table)
+    return values, value_distance(values)
 
 
-def cluster_from(values: Values, first_rows: np.ndarray) -> np.ndarray:
+def cluster(prepared: tuple[Values, np.ndarray], k: int, seed: int) -> np.ndarray:
+    values, distance = prepared
+    return cluster_from(
+        values, distance, np.random.default_rng(seed).choice(len(values.cells), k, replace=False)
+    )
+
+
+def cluster_from(values: Values, distance: np.ndarray, first_rows: np.ndarray) -> np.ndarray:
     """The partition reached when the clusters start as the given rows."""
-    distance = value_distance(values)
     frequency = np.bincount(values.cells.ravel())
     counts = np.zeros((len(first_rows), values.count))
     np.put_along_axis(counts, values.cells[first_rows], 1, axis=1)
@@ -27,7 +33,7 @@ def cluster_from(values: Values, first_rows: np.ndarray) -> np.ndarray:
     for _ in range(MAX_ROUNDS):
         settled = labels
         for _ in range(MAX_ROUNDS):
-            sizes = counts[:, values.columns()[0]].sum(axis=1)
+            sizes = counts[:, : values.starts[1]].sum(axis=1)
             squares = ((distance * weights) @ (counts.T / np.maximum(sizes, 1))) ** 2
             squares[:, sizes == 0] = np.inf
             previous = labels
@@ -67,9 +73,9 @@ def _assign(cells: np.ndarray, squares: np.ndarray) -> tuple[np.ndarray, np.ndar
         for cluster in range(k):
             total = 0.0
             for j in range(cells.shape[1]):
-                total += squares[cells[i, j], cluster]
+                total += squares[uint32(cells[i, j]), cluster]
             if total < least:
                 least, labels[i] = total, cluster
         for j in range(cells.shape[1]):
-            counts[labels[i], cells[i, j]] += 1
+            counts[uint32(labels[i]), uint32(cells[i, j])] += 1
     return labels, counts

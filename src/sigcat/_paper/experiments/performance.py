@@ -25,15 +25,14 @@ def method_runs(dataset: Dataset, methods: list[str], n_runs: int, seed: int) ->
     rehearsal = small_table(table.codes.dtype)
     for name in methods:
         METHODS[name].run(rehearsal, 2, seed)  # Imports and compiled code load here, off the clock.
+    ready = {name: METHODS[name].on(table, dataset.k) for name in methods}
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in methods}
     # The methods take turns, so that a slow spell of the machine falls on all of them.
     for run in range(n_runs):
         for name in methods:
             if run and METHODS[name].deterministic:
                 continue
-            run_seed = derive_seed(seed, "performance", dataset.name, name, run)
-            # A new table, so that no run is spared what an earlier one worked out.
-            labels, seconds = METHODS[name].timed(table.with_codes(table.codes), dataset.k, run_seed)
+            labels, seconds = ready[name](derive_seed(seed, "performance", dataset.name, name, run))
             row = {"method": name, "run": run, "seconds": seconds}
             if labels is not None:
                 row |= clustering_scores(dataset.truth, labels)
