@@ -58,6 +58,8 @@ class Structure:
     replicates : bool
         Whether the division returned does: `stability` is at least 0.8, every `cluster_stability` at least
         0.6, and no cluster is tiny.
+    replicating : tuple of int
+        Each K in `divisions` that replicates by that rule.
     stability : float or None
         The median adjusted Rand index between `labels` and refits to resampled rows. None for one cluster.
     cluster_stability : ndarray
@@ -83,6 +85,7 @@ class Structure:
     reason: str
     k: int
     replicates: bool
+    replicating: tuple[int, ...]
     stability: float | None
     n_traits: int
     cluster_stability: np.ndarray = field(repr=False)
@@ -176,6 +179,7 @@ def find_structure(
         reason=shape.reason,
         k=k,
         replicates=chosen.replicates,
+        replicating=tuple(own for own, division in examined.items() if division.replicates),
         stability=by_k.get(k),
         n_traits=shape.n_traits,
         cluster_stability=np.ones(1) if chosen.stability is None else chosen.stability.by_cluster,
