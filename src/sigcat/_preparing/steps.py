@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -22,7 +23,14 @@ Attributes = dict[str, pd.Categorical]
 
 
 def categorical(codes: np.ndarray, values: list[str], *, ordered: bool = False) -> pd.Categorical:
-    return pd.Categorical.from_codes(codes, dtype=pd.CategoricalDtype(values, ordered), validate=False)
+    make = _dtype if len(values) <= 12 else _dtype.__wrapped__
+    return pd.Categorical.from_codes(codes, dtype=make(tuple(values), ordered), validate=False)
+
+
+@lru_cache(maxsize=64)
+def _dtype(values: tuple[str, ...], ordered: bool) -> pd.CategoricalDtype:
+    """The columns of a wide table share few sets of values, and making a dtype is most of their cost."""
+    return pd.CategoricalDtype(list(values), ordered)
 
 
 def _blanked(field: Field, blanks: list[str]) -> Field:
