@@ -71,6 +71,7 @@ def test_a_forms_own_other_takes_the_typed_answers(prepared, questions, typed):
         (range(-20, 30), [-9], []),
         (range(100, 1500, 25), [999], []),
         (range(7), [8, 9], []),
+        (range(1950, 2000), [999, 9999], [999, 9999]),
         (["Yes", "No"], [-99, "Prefer not to say", "Don't know"], [-99, "Prefer not to say"]),
         (["Granted", "Pending"], ["Refused"], []),
     ],
@@ -111,3 +112,20 @@ def test_any_column_can_be_shown_without_its_typed_text(reading_of, typed):
     assert shown["id"].value_counts().tolist() == [25] * 4
     assert shown["note"].value_counts().to_dict() == {"(other)": 60, "Fine": 40}
     assert shown["deviceid"].tolist() == ["a", "b"] * 50
+
+
+@pytest.mark.parametrize("name", ["Comments", "Do you have any suggestions for us?", "Anmerkungen"])
+def test_comments_that_many_share_are_left_out_by_their_question(prepared, questions, typed, name):
+    comments = ["All very secret"] * 9 + ["Great secret"] * 7 + typed(4)
+    assert prepared(questions(20) | {name: comments}).left_out == {name: "free text"}
+    assert not prepared(questions(20) | {name: ["Yes", "No"] * 10}).left_out
+
+
+def test_nine_is_a_refusal_only_after_the_scales_of_several_columns(prepared, random):
+    columns = {name: random.choice([1, 2, 3, 4, 9], 100) for name in "abc"}
+    assert prepared(columns).table["a"].isna().tolist() == (columns["a"] == 9).tolist()
+    assert prepared(columns | {"b": columns["b"] % 9}).table["a"].notna().all()
+
+
+def test_one_old_person_among_students_stays(prepared, questions):
+    assert prepared(questions(97) | {"age": [*range(18, 26)] * 12 + [99]}).table["age"].notna().all()

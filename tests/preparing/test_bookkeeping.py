@@ -153,3 +153,14 @@ def test_weights_consent_and_postcodes(prepared, questions, random):
 def test_previews_are_pointed_out(prepared, questions, make):
     columns = make({"StartDate": "time"}) | {"Status": ["Survey Preview"] * 2 + ["IP Address"] * (N - 2)}
     assert "2 rows as previews" in prepared(columns | questions(N)).doubts[0].text
+
+
+def test_a_home_made_export(prepared, questions, make):
+    before = {
+        "Submitted": "time",
+        "Duration (s)": "seconds",
+        "Device": ["phone", "PC"],
+        "Browser": list("ef"),
+    }
+    after = {"Q1_time": "fractions", "Q2_time": "fractions", "sleep_time": "fractions"}
+    assert prepared(make(before) | questions(N) | make(after)).columns_used == ["Q1", "Q2", "sleep_time"]

@@ -96,3 +96,17 @@ def test_plain_zeros_and_ones_are_untouched(prepared, random, n_rows, share):
     table = pd.DataFrame((random.random((n_rows, 60)) < share).astype(int)).add_prefix("item_")
     table = table.loc[:, table.nunique() > 1]
     assert prepared(table).table.astype(int).equals(table)
+
+
+def test_dummies_as_r_writes_them(prepared, questions, random):
+    original = pd.DataFrame(
+        {"sex": random.choice(["Female", "Male"], N), "colour": random.choice(OPTIONS, N)}
+    )
+    dummies = pd.get_dummies(original, prefix_sep="", dtype=int)
+    dummies.insert(3, "colourNever", 0)
+    assert (
+        prepared(dummies.assign(**questions(N)))
+        .table[list(original)]
+        .astype(str)
+        .equals(original.astype(str))
+    )

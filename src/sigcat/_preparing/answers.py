@@ -56,7 +56,7 @@ def _use_words(draft: Draft, field: Field, is_option: np.ndarray | None) -> None
     draft.use(step, [draft.attribute(field.name, step.n_ordered)])
     if is_option is not None:
         rare, rows = (
-            counted(np.count_nonzero(~is_option), "answer"),
+            counted(int((~is_option).sum()), "answer"),
             counted(field.counts[~is_option].sum(), "row"),
         )
         text = f"Pooled {rare} in {rows} as {quoted(step.pooled)}: so few gave each that it may be typed."

@@ -7,15 +7,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from sigcat._preparing import platforms
+from sigcat._preparing.company import (
+    LONGEST_NAME,
+    PLAIN_ROLES,
+    aliases_of,
+    code_of,
+    found_by_company,
+    key_of,
+    names_interviewer,
+)
 from sigcat._preparing.draft import Draft
 from sigcat._preparing.field import Field
 from sigcat._preparing.layouts import found_by_layout, is_measured
 from sigcat._preparing.roles import Role, mostly
 from sigcat._preparing.words import folded, name_words
 
-# These keep the reason that they have in any table.
-_PLAIN_ROLES = (Role.EMPTY, Role.CONSTANT, Role.IDENTIFIER, Role.TIMESTAMP, Role.EARLIER_RESULT)
-_LONGEST_NAME = 300
 _STAMP = re.compile(r"(?:\D{0,12}\d{1,4}\D{1,12}\d{1,4}\D{1,12}\d{1,4}).{0,12}?\d[:.h]\d\d.{0,25}")
 
 Found = Iterator[tuple[str, str]]  # a column, and what it is
@@ -25,10 +31,10 @@ def leave_out_bookkeeping(draft: Draft) -> None:
     _recognise_more(draft)
     found = dict(found_by_layout(draft)) | dict(_by_name_or_content(draft)) | dict(_by_import_id(draft))
     draft.is_export = len(found) >= 2
-    found |= _by_company(draft, found)
+    found |= found_by_company(draft, found)
     found |= _copies_of(draft, found)
     for field in draft.open():
-        if field.name in found and draft.roles[field.name] not in _PLAIN_ROLES:
+        if field.name in found and draft.roles[field.name] not in PLAIN_ROLES:
             draft.leave_out(field.name, Role.BOOKKEEPING, f"{found[field.name]}, not an answer")
     for field in draft.open(Role.CONTINUOUS, Role.CATEGORIES):
         if _is_weight(field, draft):
@@ -53,32 +59,13 @@ def _are_serials(field: Field) -> bool:
     """Amounts of money vary in length, and are often round."""
     words = [word for word in field.sample if word.isdecimal()]
     lengths = np.bincount([len(word) for word in words], minlength=1)
-    shortest = 4 if platforms.POSTCODE.search(folded(field.name[:_LONGEST_NAME])) else 8
+    shortest = 4 if platforms.POSTCODE.search(folded(field.name[:LONGEST_NAME])) else 8
     is_round = sum(word.endswith("00") for word in words) >= len(words) / 5
-    return lengths.argmax() >= shortest and lengths.max() >= 0.75 * len(field.sample) and not is_round
-
-
-def _code(name: str, draft: Draft) -> str:
-    """LimeSurvey may write `lastpage. Last page`, and Qualtrics `Status [Response Type]`."""
-    code = draft.questions[name].code[-_LONGEST_NAME:]
-    return re.sub(r"^([a-z]\w+)\. .*|^(?:X\.U\.FEFF\.|ï\.\.)| \(\d+\)$", r"\1", code)
-
-
-def _aliases(name: str, draft: Draft) -> list[str]:
-    """Under several header rows a column has several names, as in `number [lfdn]`."""
-    code = _code(name, draft)
-    head, _, rest = code.partition(" [")
-    if not rest or draft.questions[name].item:
-        return [code]
-    return [code, head, rest.removesuffix("]").rpartition(", ")[2]]
-
-
-def _key(alias: str) -> str:
-    return folded(alias).replace(" ", "")
+    return int(lengths.argmax()) >= shortest and lengths.max() >= 0.75 * len(field.sample) and not is_round
 
 
 def _is_certain(alias: str) -> bool:
-    return _key(alias) in platforms.CERTAIN or bool(platforms.CERTAIN_PATTERN.fullmatch(alias))
+    return key_of(alias) in platforms.CERTAIN or bool(platforms.CERTAIN_PATTERN.fullmatch(alias))
 
 
 def _by_import_id(draft: Draft) -> Found:
@@ -92,12 +79,12 @@ def _by_import_id(draft: Draft) -> Found:
 
 
 def _by_name_or_content(draft: Draft) -> Found:
-    details = defaultdict(list)
+    details, timers = defaultdict(list), []
     for name, field in draft.fields.items():
-        code = _code(name, draft)
-        if any(map(_is_certain, _aliases(name, draft))):
+        code = code_of(name, draft)
+        if any(map(_is_certain, aliases_of(name, draft))):
             yield name, "it is named like a survey platform's own record"
-        elif _names_interviewer(code, platforms.INTERVIEWER):
+        elif names_interviewer(code, platforms.INTERVIEWER):
             yield name, "it says who asked the questions"
         elif len(code.split()) <= 5 and _is_machine_made(field):
             yield name, "it holds addresses, coordinates or details of a device"
@@ -107,8 +94,14 @@ def _by_name_or_content(draft: Draft) -> Found:
             yield name, "it is a quiz's score"
         elif not field.is_numeric and _is_display_order(field):
             yield name, "it is the order in which things were shown"
+        elif draft.roles[name] is Role.CONTINUOUS and (match := platforms.TIMER.fullmatch(code)):
+            timed = match[1] or match[2]
+            if platforms.PAGE.fullmatch(timed) or timed in draft.position:
+                timers.append(name)
         elif match := platforms.BROWSER_DETAIL.fullmatch(code):
             details[match[1]].append(name)
+    if len(timers) >= 2 and (len(timers) >= 4 or all(is_measured(draft.fields[name]) for name in timers)):
+        yield from ((name, "it is the time spent on a page or question") for name in timers)
     for names in details.values():
         if len(names) >= 3 and any(mostly(platforms.SCREEN, draft.fields[name].sample) for name in names):
             yield from ((name, "it is a detail of the browser") for name in names)
@@ -116,13 +109,6 @@ def _by_name_or_content(draft: Draft) -> Found:
 
 def _is_machine_made(field: Field) -> bool:
     return not field.is_numeric and mostly(platforms.MACHINE_VALUE, field.sample, longest=1000)
-
-
-def _names_interviewer(code: str, titles: frozenset[str]) -> bool:
-    words = set(name_words(re.sub(r"\b[ld]['’]", "", re.split(r"[/.](?=\w{4})", code)[-1])))
-    return bool(words & titles) and all(
-        w in titles or w in platforms.WHO or w.isdecimal() or len(w) == 1 for w in words
-    )
 
 
 def _is_form_status(code: str, field: Field, draft: Draft) -> bool:
@@ -143,56 +129,6 @@ def _is_display_order(field: Field) -> bool:
     return len({frozenset(word.split("|")) for word in field.sample}) == 1
 
 
-def _by_company(draft: Draft, found: dict[str, str]) -> dict[str, str]:
-    """Names that a question might also have count beside other bookkeeping, if the contents fit."""
-    machine_made = set(found) | {name for name, role in draft.roles.items() if role in _PLAIN_ROLES}
-    names, more = draft.names, {}
-    doubtful = [
-        (p, kind) for p, name in enumerate(names) if name not in found and (kind := _kind(name, draft))
-    ]
-    for position, kind in [*doubtful, *reversed(doubtful)]:
-        name = names[position]
-        sides = [names[p] in machine_made for p in (position - 1, position + 1) if 0 <= p < len(names)]
-        if name not in more and _fits(kind, draft.fields[name], sides, draft.is_export):
-            more[name] = "its name, its contents and its place are those of a survey platform's own record"
-            machine_made.add(name)
-    return more
-
-
-def _kind(name: str, draft: Draft) -> frozenset[str] | None:
-    keys = {_key(alias) for alias in _aliases(name, draft)}
-    if draft.questions[name].item:
-        return None
-    if _names_interviewer(_code(name, draft), platforms.SUPERVISOR):
-        return platforms.SUPERVISOR
-    kinds = (platforms.STATUS, platforms.DURATION, platforms.PROGRESS, platforms.LANGUAGE)
-    return next((kind for kind in (*kinds, platforms.PLACE, platforms.DOUBTFUL) if keys & kind), None)
-
-
-def _fits(kind: frozenset[str], field: Field, sides: list[bool], is_export: bool) -> bool:
-    is_beside, is_between = any(sides), all(sides) and is_export
-    if not field.n_filled:
-        return False
-    if kind is platforms.STATUS:
-        is_coded = field.is_numeric and field.counts.max() >= 0.6 * field.n_filled
-        is_worded = len(field.words) <= 8 and set(field.folded_words) <= platforms.STATUS_VALUES
-        return (is_worded and is_beside) or (is_coded and is_beside and is_export)
-    if kind is platforms.DURATION:
-        is_timed = field.is_numeric and len(field.words) > min(100, field.n_filled / 3)
-        return (is_timed or ":" in field.words[0]) and is_beside and (is_export or all(sides))
-    if kind is platforms.PROGRESS:
-        is_mostly_done = field.is_numeric and field.numbers[field.counts.argmax()] == np.nanmax(field.numbers)
-        return is_mostly_done and is_beside
-    if kind is platforms.LANGUAGE:
-        return is_beside and (is_export or all(sides)) and mostly(platforms.LANGUAGE_CODE, field.sample)
-    if kind is platforms.PLACE:
-        return is_measured(field) and (is_export or is_beside) and np.median([*map(len, field.sample)]) >= 7
-    # A platform fills its columns for everyone, and people write their questions with a capital.
-    is_filled_by_machine = field.n_filled == len(field) and field.name.islower()
-    is_own_word = folded(field.name) in ("username", "seed", "collector")
-    return is_between or (is_export and is_beside and (is_filled_by_machine or is_own_word))
-
-
 def _copies_of(draft: Draft, found: dict[str, str]) -> dict[str, str]:
     """An interviewer's name in any language goes hand in hand with the device or the account."""
     sources = [draft.fields[name] for name in found]
@@ -208,7 +144,7 @@ def _copies_of(draft: Draft, found: dict[str, str]) -> dict[str, str]:
 def _is_weight(field: Field, draft: Draft) -> bool:
     if field.name == draft.reading.declared_weight:
         return True
-    name = " ".join(name_words(_code(field.name, draft)))
+    name = " ".join(name_words(code_of(field.name, draft)))
     is_certain = platforms.WEIGHT.fullmatch(name)
     if not (is_certain or platforms.PLAIN_WEIGHT.fullmatch(name)) or not (field.numbers >= 0).all():
         return False
@@ -224,5 +160,5 @@ def _is_weight(field: Field, draft: Draft) -> bool:
 
 def _asks_consent(field: Field, draft: Draft) -> bool:
     question = draft.questions[field.name]
-    texts = [" ".join(name_words(question.code[:_LONGEST_NAME])), folded(question.text[-_LONGEST_NAME:])]
+    texts = [" ".join(name_words(question.code[:LONGEST_NAME])), folded(question.text[-LONGEST_NAME:])]
     return not question.item and any(platforms.CONSENT.search(text) for text in texts)

@@ -35,6 +35,9 @@ class Box:
     def is_on(self) -> np.ndarray:
         return self.field.codes == self.field.words.index(self.on)
 
+    def off_words(self, draft: Draft) -> list[str]:
+        return ([] if self.off is None else [self.off]) + draft.blanks.get(self.name, [])
+
     @property
     def holds_its_label(self) -> bool:
         return (

@@ -74,5 +74,5 @@ def _is_recoding(field: Field, source: Field) -> bool:
     both = (source.codes >= 0) & (field.codes >= 0)
     recoded = np.zeros(len(source.words), field.codes.dtype)
     recoded[source.codes[both]] = field.codes[both]
-    n_repeats = np.count_nonzero(both) - len(source.words)
+    n_repeats = int(both.sum()) - len(source.words)
     return n_repeats >= 2 * _LEAST_ROWS and bool((recoded[source.codes[both]] == field.codes[both]).all())

@@ -1,7 +1,8 @@
 """Putting a question back together from the 0/1 columns that spell it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from os.path import commonprefix
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def rebuild_questions(draft: Draft) -> None:
             members, labels = [members[labels.index(label)] for label in in_order], list(in_order)
         has_none = drops_one and n_rows >= 0.03 * len(members[0].field) and members[0].off is not None
         columns = [box.name for box in members]
-        off = [[box.off] * (box.off is not None) + draft.blanks.get(box.name, []) for box in members]
+        off = [box.off_words(draft) for box in members]
         question = draft.questions[columns[0]]
         draft.use(
             OneOf(columns, [name], labels + [_NONE] * has_none, off, n_ordered),
@@ -69,24 +70,37 @@ def _by_name(boxes: list[Box], draft: Draft) -> Iterator[tuple[str, list[Box], l
 
 def _by_position(boxes: list[Box], draft: Draft) -> Iterator[tuple[str, list[Box], list[str]]]:
     """Runs of neighbours with exactly one 1 in every row, whatever their names."""
+    varied = (name for name in draft.names if draft.roles[name] not in (Role.CONSTANT, Role.EMPTY))
+    rank = {name: position for position, name in enumerate(varied)}
+    splits = Counter(min(box.n_on, box.field.n_filled - box.n_on) for box in boxes)
     start = 0
     while start < len(boxes):
         end, n_on = start + 1, boxes[start].n_on
         n_filled, is_taken = boxes[start].field.n_filled, boxes[start].is_on
         while n_on < n_filled and end < min(len(boxes), start + MOST_CATEGORIES):
             box = boxes[end]
-            is_next = draft.position[box.name] == draft.position[boxes[end - 1].name] + 1
+            is_next = rank[box.name] == rank[boxes[end - 1].name] + 1
             if not is_next or n_on + box.n_on > n_filled or (is_taken & box.is_on).any():
                 break
             end, n_on, is_taken = end + 1, n_on + box.n_on, is_taken | box.is_on
         members = boxes[start:end]
-        # Two opposite columns may as well be two questions that tell two clusters apart.
-        if len(members) > 2 and not _n_without(members) and _overlap(members) >= _BEYOND_CHANCE_UNNAMED:
-            labels = [box.name for box in members]
-            yield " / ".join(labels[:3]) + " / …" * (len(labels) > 3), members, labels
+        is_one = n_on == n_filled and _overlap(members) >= _BEYOND_CHANCE_UNNAMED and not _n_without(members)
+        # Where clusters are sharp, many columns are each other's opposites.
+        if is_one and (len(members) > 2 or (len(rank) > 3 and splits[min(b.n_on for b in members)] == 2)):
+            stem, labels = _named([box.name for box in members])
+            yield stem, members, labels
             start = end
         else:
             start += 1
+
+
+def _named(columns: list[str]) -> tuple[str, list[str]]:
+    """`colourRed` and `colourBlue` are the answers to `colour`."""
+    stem = commonprefix(columns)  # noqa: RUF071 (these are names, not paths)
+    labels = [column[len(stem) :] for column in columns]
+    if len(stem) >= 2 and all(label[:1].isalpha() for label in labels):
+        return stem.strip(), labels
+    return " / ".join(columns[:3]) + " / …" * (len(columns) > 3), columns
 
 
 def _are_exclusive(members: list[Box]) -> bool:

@@ -1,13 +1,13 @@
 """Recognising ticked options that are joined in one cell, and learning the options from the cells."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
 
 from sigcat._preparing.draft import Attribute, Draft
 from sigcat._preparing.field import Field
-from sigcat._preparing.pieces import OptionFinder, pieces_of
+from sigcat._preparing.parts import JOINTS, RARE_IN_TEXT, Cells, merge_spellings, parts_of, rejoined
+from sigcat._preparing.pieces import OptionFinder
 from sigcat._preparing.roles import Role
 from sigcat._preparing.steps import POOLED, Joined
 from sigcat._preparing.typed import are_rewordings, least_rows
@@ -17,24 +17,7 @@ from sigcat._reading import counted
 KIND = "split into options"
 _MOST_OPTIONS = 120
 _LONGEST_CELL = 5000
-# Where options may part. A platform that joins by a bare comma leaves `, ` to the options' own text.
-_JOINTS = {
-    ";": re.compile(r";"),
-    "|": re.compile(r"\|"),
-    "\n": re.compile(r"\n"),
-    ",": re.compile(r"(?<!\d),(?! )|,(?! |\d{3}(?!\d))"),
-    ", ": re.compile(r", "),
-    "┋": re.compile(r"┋"),
-    "、": re.compile(r"、"),
-    "，": re.compile(r"，"),
-    "/ ": re.compile(r"(?<! )/ "),
-    "/": re.compile(r"/"),
-    " ": re.compile(r" "),
-}
-_RARE_IN_TEXT = {";", "|", "\n", "┋"}
 _CODE = re.compile(r"\d+|\w*[_\d]\w*")
-
-Cells = list[tuple[list[str], int]]  # each different cell's parts, and its number of rows
 
 
 @dataclass(frozen=True)
@@ -86,7 +69,7 @@ def find_options(field: Field) -> _Split | None:
         return None
     sample = {word: count for word, count in field.sample.items() if len(word) <= _LONGEST_CELL}
     text = "\0".join(sample)
-    splits = [_try(sample, sep, len(field)) for sep, joint in _JOINTS.items() if joint.search(text)]
+    splits = [_try(sample, sep, len(field)) for sep, joint in JOINTS.items() if joint.search(text)]
     # Options hold spaces and slashes, so those are the last resort.
     return max(
         filter(None, splits), key=lambda s: (s.separator not in (" ", "/"), s.n_explained), default=None
@@ -96,12 +79,12 @@ def find_options(field: Field) -> _Split | None:
 def _try(sample: dict[str, int], separator: str, n_rows: int) -> _Split | None:
     if not _has_few_pieces(sample, separator):
         return None
-    cells = [(parts, count) for word, count in sample.items() if (parts := _parts(word, separator))]
+    cells = [(parts, count) for word, count in sample.items() if (parts := parts_of(word, separator))]
     n_answered = sum(count for _, count in cells)
     if sum(count for parts, count in cells if len(parts) > 1) < max(2, 0.01 * n_answered):
         return None
-    spellings = _merge_spellings(cells, separator)
-    cells = _glued([([spellings[part] for part in parts], count) for parts, count in cells], separator)
+    spellings = merge_spellings(cells, separator)
+    cells = rejoined([([spellings[part] for part in parts], count) for parts, count in cells], separator)
     ticks: Counter[str] = Counter()
     for parts, count in cells:
         ticks.update(dict.fromkeys(parts, count))
@@ -130,7 +113,7 @@ def _has_few_pieces(sample: dict[str, int], separator: str) -> bool:
     """A quick first look, which spares the work on prose."""
     pieces: Counter[str] = Counter()
     for word, count in sample.items():
-        pieces.update(dict.fromkeys(_JOINTS[separator].split(word), count))
+        pieces.update(dict.fromkeys(JOINTS[separator].split(word), count))
     n_once = sum(count == 1 for count in pieces.values())
     if separator == " ":  # only codes are joined by spaces, and nobody types among them
         return len(pieces) <= _MOST_OPTIONS and n_once <= 2 + 0.05 * pieces.total()
@@ -139,84 +122,6 @@ def _has_few_pieces(sample: dict[str, int], separator: str) -> bool:
 
 def _is_code(part: str, ticks: Counter[str]) -> bool:
     return len(part) <= 2 and part.isdecimal() and len(ticks) <= 30
-
-
-def _parts(cell: str, separator: str) -> list[str]:
-    """The cell cut at the separator, though not inside brackets."""
-    parts: list[str] = []
-    pieces = _JOINTS[separator].split(cell)
-    n_open, n_closers_left = 0, cell.count(")") + cell.count("）")
-    for piece in pieces:
-        if n_open > 0 and n_closers_left:
-            parts[-1] += separator + piece
-        else:
-            parts.append(piece)
-            n_open = 0
-        n_closed = piece.count(")") + piece.count("）")
-        n_open += piece.count("(") + piece.count("（") - n_closed
-        n_closers_left -= n_closed
-    return [part.strip() for part in parts if pieces_of(part, separator)]
-
-
-def _merge_spellings(cells: Cells, separator: str) -> dict[str, str]:
-    counts: Counter[str] = Counter()
-    for parts, count in cells:
-        counts.update(dict.fromkeys(parts, count))
-    commonest: dict[tuple[str, ...], str] = {}
-    in_order = sorted(counts, key=lambda part: (-counts[part], part))
-    return {part: commonest.setdefault(tuple(pieces_of(part, separator)), part) for part in in_order}
-
-
-def _glued(cells: Cells, separator: str) -> Cells:
-    """Parts rejoined where the separator belongs to an option's own text."""
-    pairs: Counter[tuple[str, str]] = Counter()
-    for parts, count in cells:
-        for pair in pairwise(["", *parts, ""]):  # "" is the cell's edge
-            pairs[pair] += count
-    after, before = defaultdict(set), defaultdict(set)
-    # What one person typed says nothing of the options, unless the table is small.
-    noise = 1 if pairs.total() > 200 else 0
-    totals: Counter[str] = Counter()
-    for (first, _), count in pairs.items():
-        totals[first] += count
-    for (first, second), count in pairs.items():
-        if count > noise or min(totals[first], totals[second]) < 20 or (first and second):
-            after[first].add(second)
-            before[second].add(first)
-    starts = [(part, count) for (edge, part), count in pairs.items() if not edge]
-    has_capitals = sum(count for part, count in starts if part[0].islower()) <= 0.1 * totals[""]
-
-    def belong_together(first: str, second: str) -> bool:
-        if pairs[first, second] < 2:
-            return False
-        if pairs[first, second] >= 0.9 * max(totals[first], totals[second]):
-            return True
-        is_bound = before[second] == {first} or "" not in after[first] | before[second]
-        if has_capitals and second[0].islower() and is_bound:
-            return True
-        # `Yes, often` and `Yes, rarely` share a beginning that is nothing by itself; others share an end.
-        return all(part and before[part] == {first} for part in after[first] if totals[part] > 1) or all(
-            part and after[part] == {second} for part in before[second] if totals[part] > 1
-        )
-
-    if separator == " ":
-        return cells
-    if separator in _RARE_IN_TEXT:
-        glue = {
-            pair for pair in pairs if all(pair) and 5 <= pairs[pair] == totals[pair[0]] == totals[pair[1]]
-        }
-    else:
-        glue = {pair for pair in pairs if all(pair) and belong_together(*pair)}
-    glued = []
-    for parts, count in cells:
-        whole = [parts[0]]
-        for pair in pairwise(parts):
-            if pair in glue:
-                whole[-1] += separator + pair[1]
-            else:
-                whole.append(pair[1])
-        glued.append((whole, count))
-    return glued
 
 
 def _options_recombine(cells: Cells, several: Cells, options: dict[str, int], separator: str) -> bool:
@@ -231,7 +136,7 @@ def _options_recombine(cells: Cells, several: Cells, options: dict[str, int], se
     # An option that nearly everyone ticks keeps the others from ever coming first.
     inner = {part for parts, _ in several for part in parts[1:-1]}
     free |= inner & {parts[-1] for parts, _ in several} if separator != " " else set()
-    if separator in _RARE_IN_TEXT or separator == ",":
+    if separator in RARE_IN_TEXT or separator == ",":
         return len(free) >= 2 or (len(free) == 1 and len(several) >= 2)
     # A list written with `/ ` is told from `and/or` and `Yes / Oui` by its spacing.
     if separator not in (" ", "/"):

@@ -62,6 +62,8 @@ QUALTRICS_EXTRA = re.compile(
     r".*_(?:FIRST_CLICK|LAST_CLICK|PAGE_SUBMIT|CLICK_COUNT|BROWSER|VERSION|OS|RESOLUTION|FLASH|JAVA|DO"
     r"|USER_?AGENT|FILE_(?:ID|NAME|SIZE|TYPE))(?:[_-].*)?|.*_TEXT_[\da-f]{8,}.*"
 )
+TIMER = re.compile(r"(?i)(?:timer?|rt|dur(?:ation)?)[ _.-](.+)|(.+?)[ _.-]?(?:timer?|timing|_rt|duration)")
+PAGE = re.compile(r"(?i)(?:page|group|block|screen|section|q|p)[ _.]?\d+")
 BROWSER_DETAIL = re.compile(
     r"(?i)(.+?)[ _.-]+(?:browser|version|operating.system|os|(?:screen.)?resolution|flash.version"
     r"|java.support)\]?"
@@ -73,21 +75,25 @@ STATUS = _names(
     terminé, beendet, partial, mode, ending, disposition"""
 )
 DURATION = _names(
-    """duration, duration seconds, duration sec, duration min, duration minutes, time taken, time spent,
-    total time, elapsed time, time to complete, interview duration, survey duration, interview length, loi,
-    duración, duração, durée, dauer, durata, temps total, tiempo total, tempo total, tempo totale, Gesamtzeit,
-    totale tijd"""
+    """duration, duration seconds, duration s, duration secs, duration mins, response time, time seconds,
+    seconds, duration sec, duration min, duration minutes, time taken, time spent, total time, elapsed time,
+    time to complete, interview duration, survey duration, interview length, loi, duración, duração, durée,
+    dauer, durata, temps total, tiempo total, tempo total, tempo totale, Gesamtzeit, totale tijd"""
 )
 PROGRESS = _names("progress, progreso, progresso, progression, Fortschritt, last page")
 LANGUAGE = _names("language, lang, locale, survey language, idioma, langue, Sprache, lingua, taal")
 PLACE = _names("latitude, longitude, lat, lon, long, lng, altitude, latitud, longitud, gps, geopoint")
+DEVICE = _names(
+    """browser, browser version, device, device type, os, operating system, platform, resolution,
+    screen resolution, screen width, screen height, dispositivo, navegador, navigateur, appareil, Gerät,
+    Betriebssystem"""
+)
 DOUBTFUL = _names(
-    """browser, device, device type, os, operating system, platform, resolution, screen resolution, username,
-    user name, email, e-mail, email address, name, first name, last name, phonenumber, caseid, seed, semilla,
-    semente, seme, token, source, referrer, referer, channel, collector, tags, version, edits, key, audit, ip,
-    start, end, today, accuracy, precision, event name, total points, score, ref, serial, missing, tester,
-    quality, quota, javascript, flash, cleaned, ats, participant_model, participant_continent,
-    participant_country, participant_region, participant_city, 来源"""
+    """username, user name, email, e-mail, email address, name, first name, last name, phonenumber, caseid,
+    seed, semilla, semente, seme, token, source, referrer, referer, channel, collector, tags, version, edits,
+    key, audit, ip, start, end, today, accuracy, precision, event name, total points, score, ref, serial,
+    missing, tester, quality, quota, javascript, flash, cleaned, ats, participant_model,
+    participant_continent, participant_country, participant_region, participant_city, 来源"""
 )
 INTERVIEWER = phrases(
     """interviewer, interviewers, enumerator, enumerators, enum, surveyor, fieldworker, enquêteur, enquêtrice,

@@ -26,10 +26,12 @@ def recipe_of(draft: Draft) -> Recipe:
         for step in steps:
             _tell(draft, step, "A blank counts as not ticked.")
         return Recipe(steps, len(steps))
-    answers = [None if isinstance(step, Ticks) else _first_attribute(step, draft) for step in steps]
+    answers = {
+        i: _first_attribute(step, draft) for i, step in enumerate(steps) if not isinstance(step, Ticks)
+    }
     answered = [
-        np.logical_or.reduce(step.ticks(draft.as_read)) if isinstance(step, Ticks) else column.codes >= 0
-        for step, column in zip(steps, answers, strict=True)
+        np.logical_or.reduce(step.ticks(draft.as_read)) if isinstance(step, Ticks) else answers[i].codes >= 0
+        for i, step in enumerate(steps)
     ]
     n_asked = _n_asked(steps, answered)
     went_on = np.zeros_like(answered[0])

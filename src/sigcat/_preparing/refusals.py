@@ -25,8 +25,9 @@ def blank_non_answers(draft: Draft) -> None:
         word for field in worded for word in PERHAPS_DECLINED.intersection(field.folded_words)
     )
     declined = DECLINED | {word for word, count in n_columns.items() if count >= 3}
+    nines = {field.name: words for field in worded if (words := _nines_after_a_scale(field))}
     for field in fields:
-        codes = refusal_codes(field)
+        codes = refusal_codes(field) + (nines.get(field.name, []) if len(nines) >= 3 else [])
         said = _phrases(field, declined) if draft.choices.blanks == "skip" else []
         if not codes and not said:
             continue
@@ -54,7 +55,10 @@ def refusal_codes(field: Field) -> list[str]:
     # From the inside out: a 99 that belongs to the ages widens the scale against which 999 is judged.
     refusals = []
     for code in sorted(codes, key=abs):
-        if _is_far(code, min(scale), max(scale), len(scale)):
+        # Among ages, one or two of 99 are old people.
+        is_rare = field.counts[field.words.index(codes[code])] < max(3, 0.01 * field.n_filled)
+        is_age = 0 < code < 100 and min(scale) >= 10 and is_rare
+        if _is_far(code, min(scale), max(scale), len(scale)) and not is_age:
             refusals.append(codes[code])
         else:
             scale.add(code)
@@ -62,10 +66,20 @@ def refusal_codes(field: Field) -> list[str]:
     return [word for word in refusals if not (-10 < float(word) < 0 and min(scale) < 0)]
 
 
+def _nines_after_a_scale(field: Field) -> list[str]:
+    """8 and 9 after a scale from 1 to 5 may be real counts in one column, but hardly in several."""
+    if "9" not in field.words or len(field.words) > 8:
+        return []
+    scale = set(field.words) - {"8", "9"}
+    is_scale = {"1", "2"} <= scale <= set("12345") and field.sample["9"] >= 2
+    return [word for word in field.words if word not in scale] if is_scale else []
+
+
 def _is_far(code: float, low: float, high: float, n_values: int) -> bool:
     span = high - low
     if code > 0:
-        return n_values >= 2 and code > high + 1.5 * span and code > 3 * high
+        is_below = code < low / 10 or code < min(low - 1.5 * span, low / 1.5)
+        return n_values >= 2 and (is_below or code > max(high + 1.5 * span, 3 * high))
     if code == -1:
         return n_values >= 3 and low == 1
     if code > -10:

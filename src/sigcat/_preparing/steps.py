@@ -138,7 +138,9 @@ class Joined:
                 for row in places
             ]
         else:
-            columns = [categorical(field.by_row(np.int8(row == 0), -1), TICK_VALUES) for row in places]
+            columns = [
+                categorical(field.by_row((row == 0).astype(np.int8), -1), TICK_VALUES) for row in places
+            ]
         return dict(zip(self.names, columns, strict=False))
 
     def is_sound(self) -> bool:

@@ -52,7 +52,7 @@ def _follows_from(box: Box, joined: Field) -> bool:
 def _spell(members: list[Box], joined: Field) -> bool:
     """The cell follows from the ticks, but for their order, and holds no other answers to speak of."""
     has_tick = np.logical_or.reduce([box.is_on for box in members])
-    return len(joined.words) >= 2 and np.count_nonzero(has_tick) >= 0.5 * joined.n_filled
+    return len(joined.words) >= 2 and int(has_tick.sum()) >= 0.5 * joined.n_filled
 
 
 def read_tick_blocks(draft: Draft) -> None:
@@ -116,7 +116,7 @@ def _item(box: Box, draft: Draft) -> str:
 
 def _use(draft: Draft, members: list[Box], question: str, items: list[str], *, is_stated: bool) -> None:
     columns = [box.name for box in members]
-    off = [[box.off] * (box.off is not None) + draft.blanks.get(box.name, []) for box in members]
+    off = [box.off_words(draft) for box in members]
     attributes = []
     for name, item in zip(columns, items, strict=True):
         text = question or draft.questions[name].text

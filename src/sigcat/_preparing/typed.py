@@ -1,6 +1,5 @@
 """Telling a question's options from what people typed, by how often each is given."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -10,12 +9,23 @@ from sigcat._preparing.draft import Draft
 from sigcat._preparing.field import Field
 from sigcat._preparing.order import beyond_scale_words
 from sigcat._preparing.roles import MOST_CATEGORIES, Role
-from sigcat._preparing.words import COMMENT, NO, NOTHING, OTHER, TICKED, UNTICKED, YES, folded, name_words
+from sigcat._preparing.words import (
+    COMMENT,
+    NO,
+    NOTHING,
+    OPEN_QUESTION,
+    OTHER,
+    TICKED,
+    UNTICKED,
+    YES,
+    folded,
+    name_words,
+)
 
 _TINY_TABLE = 12
 _MOST_POINTS = 30
 _LONGEST_CODE = 3
-_TEXT_ENTRY = re.compile(r"QID.*_TEXT|.*_TEXT")
+_MARKS = YES | NO | TICKED | UNTICKED
 _BOX_WORDS = OTHER | COMMENT
 
 
@@ -40,7 +50,7 @@ def options_of(field: Field, draft: Draft) -> np.ndarray:
     if (is_counted or len(field) < _TINY_TABLE) and not any(_is_phrase(word) for word in field.words):
         return np.ones(len(field.words), bool)
     is_vouched = _is_vouched(field, draft)
-    has_typing = np.count_nonzero((field.counts == 1) & ~is_vouched) >= 2
+    has_typing = int(((field.counts == 1) & ~is_vouched).sum()) >= 2
     return is_vouched | (field.counts >= least_rows(field.n_filled, len(field), has_typing=has_typing))
 
 
@@ -100,27 +110,31 @@ def are_rewordings(rare: list[str], common: Iterable[str]) -> bool:
 
 
 def leave_out_text_boxes(draft: Draft) -> None:
-    """Boxes that are named as such hold typed text, however many people typed the same."""
+    """Boxes for `Other` and for comments hold typed text, however many people typed the same."""
     for field in draft.open(Role.CATEGORIES, Role.MANY_VALUES, Role.CONTINUOUS):
         if _is_text_box(field, draft):
             draft.leave_out(field.name, Role.FREE_TEXT, "it is a box in which people typed their own words")
 
 
 def _is_text_box(field: Field, draft: Draft) -> bool:
-    if field.is_declared or field.is_numeric:
-        return False
     question = draft.questions[field.name]
-    if _TEXT_ENTRY.fullmatch(draft.reading.platform_ids.get(field.name, question.code)):
+    if field.is_declared or field.is_numeric:
+        return question.code.endswith("OTHER_TEXT")  # the text's number, where the text was withheld
+    if draft.reading.platform_ids.get(field.name, question.code).endswith("_TEXT"):
         return True
     words = name_words(question.item or question.code)
-    is_named = _BOX_WORDS.intersection(words if len(words) <= 6 and question.item else words[-2:])
-    if not is_named or field.n_filled > 0.5 * len(field):
+    is_box = _BOX_WORDS.intersection(words if len(words) <= 6 and question.item else words[-2:])
+    is_box = is_box and field.n_filled <= 0.5 * len(field)
+    is_open = OPEN_QUESTION.search(folded(question.item or question.text))
+    if not (is_box or is_open):
         return False
     if len(field.words) == 1:  # the option's own tick, or one person's words
         word = field.folded_words[0]
-        return not (
-            _BOX_WORDS.intersection(word.split()) or word in YES | NO | TICKED | UNTICKED or word.isdecimal()
-        )
-    # A grid can have a row `Other`, rated on the same scale as the rest.
-    is_rated = _is_vouched(field, draft)
-    return bool((field.counts[~is_rated] == 1).any())
+        is_tick = _BOX_WORDS.intersection(word.split()) or word in _MARKS or word.isdecimal()
+        return not (is_tick or folded(field.name).endswith(word))
+    # A grid can have a row `Other`, and a closed question can be about comments.
+    is_own = ~_is_vouched(field, draft)
+    n_once = int((field.counts[is_own] == 1).sum())
+    if is_open and len(words) <= 2 and field.counts[is_own].sum() > field.n_filled / 2:
+        return n_once > 0 or any(map(_is_phrase, field.words))
+    return n_once >= 0.3 * len(field.words) and (bool(is_box) or n_once >= 0.1 * field.n_filled)

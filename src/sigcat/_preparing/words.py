@@ -83,6 +83,12 @@ COMMENT = phrases(
     préciser, comentario, comentarios, especifique, especificar, kommentar, kommentare, anmerkungen, commento,
     commenti, specificare, opmerking, opmerkingen, namelijk, komentarz, uwagi, комментарий, yorum"""
 )
+OPEN_QUESTION = re.compile(
+    r"\b(?:comm?ent(?:s|aires?|arios?|i)|comment$|kommentar\w*|komentarz\w*|комментари\w*|remar(?:k|que)s"
+    r"|sugg?est(?:ions|oes)|sugerencias?|suggerimenti|anmerkung\w*|opmerking\w*|uwagi|пожелани\w*|saran"
+    r"|observa(?:ciones|coes)|anything else|own words|please (?:explain|elaborate)|(?:free|open) text"
+    r"|feedback$|notes$|свободный ответ)\b|自由記述|意见或建议"
+)
 # What people type when they have nothing to say.
 NOTHING = (NO - {"0", "f", "n"}) | phrases(
     """none, nothing, nope, nil, na, n/a, no comment, no comments, not really, no thanks, thanks, thank you,

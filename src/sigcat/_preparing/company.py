@@ -1,0 +1,105 @@
+"""Names that a platform and a question might share, where contents and neighbours decide."""
+
+import re
+from itertools import groupby
+
+import numpy as np
+
+from sigcat._preparing import platforms
+from sigcat._preparing.draft import Draft
+from sigcat._preparing.field import Field
+from sigcat._preparing.layouts import is_measured
+from sigcat._preparing.roles import Role, mostly
+from sigcat._preparing.words import folded, name_words
+
+# These keep the reason that they have in any table.
+PLAIN_ROLES = (Role.EMPTY, Role.CONSTANT, Role.IDENTIFIER, Role.TIMESTAMP, Role.EARLIER_RESULT)
+LONGEST_NAME = 300
+
+
+def code_of(name: str, draft: Draft) -> str:
+    """LimeSurvey may write `lastpage. Last page`, and Qualtrics `Status [Response Type]`."""
+    code = draft.questions[name].code[-LONGEST_NAME:]
+    return re.sub(r"^([a-z]\w+)\. .*|^(?:X\.U\.FEFF\.|ï\.\.)| \(\d+\)$", r"\1", code)
+
+
+def aliases_of(name: str, draft: Draft) -> list[str]:
+    """Under several header rows a column has several names, as in `number [lfdn]`."""
+    code = code_of(name, draft)
+    head, _, rest = code.partition(" [")
+    if not rest or draft.questions[name].item:
+        return [code]
+    return [code, head, rest.removesuffix("]").rpartition(", ")[2]]
+
+
+def key_of(alias: str) -> str:
+    return folded(alias).replace(" ", "")
+
+
+def names_interviewer(code: str, titles: frozenset[str]) -> bool:
+    words = set(name_words(re.sub(r"\b[ld]['’]", "", re.split(r"[/.](?=\w{4})", code)[-1])))
+    return bool(words & titles) and all(
+        w in titles or w in platforms.WHO or w.isdecimal() or len(w) == 1 for w in words
+    )
+
+
+def found_by_company(draft: Draft, found: dict[str, str]) -> dict[str, str]:
+    """Names that a question might also have count beside other bookkeeping, if the contents fit."""
+    machine_made = set(found) | {name for name, role in draft.roles.items() if role in PLAIN_ROLES}
+    names, more = draft.names, {}
+    doubtful = [
+        (p, kind) for p, name in enumerate(names) if name not in found and (kind := _kind(name, draft))
+    ]
+    # One such name may be a question's. Several in a row, beside a time, are a home-made export's.
+    is_doubtful = {names[position] for position, _ in doubtful}
+    for _, group in groupby(names, lambda name: name in is_doubtful or name in machine_made):
+        run = list(group)
+        is_dated = any(draft.roles[name] is Role.TIMESTAMP for name in run)
+        draft.is_export |= is_dated and len(is_doubtful.intersection(run)) >= 3
+    devices = {position for position, kind in doubtful if kind is platforms.DEVICE}
+    for position, kind in [*doubtful, *reversed(doubtful)]:
+        name = names[position]
+        near = [p for p in (position - 1, position + 1) if 0 <= p < len(names)]
+        sides = [names[p] in machine_made for p in near]
+        is_paired = position in devices and draft.is_export and any(sides) and not devices.isdisjoint(near)
+        if name not in more and (is_paired or _fits(kind, draft.fields[name], sides, draft.is_export)):
+            more[name] = "its name, its contents and its place are those of a survey platform's own record"
+            machine_made.add(name)
+    return more
+
+
+def _kind(name: str, draft: Draft) -> frozenset[str] | None:
+    keys = {key_of(alias) for alias in aliases_of(name, draft)}
+    if draft.questions[name].item:
+        return None
+    if names_interviewer(code_of(name, draft), platforms.SUPERVISOR):
+        return platforms.SUPERVISOR
+    kinds = (platforms.STATUS, platforms.DURATION, platforms.PROGRESS, platforms.LANGUAGE)
+    return next(
+        (kind for kind in (*kinds, platforms.PLACE, platforms.DEVICE, platforms.DOUBTFUL) if keys & kind),
+        None,
+    )
+
+
+def _fits(kind: frozenset[str], field: Field, sides: list[bool], is_export: bool) -> bool:
+    is_beside, is_between = any(sides), all(sides) and is_export
+    if not field.n_filled:
+        return False
+    if kind is platforms.STATUS:
+        is_coded = field.is_numeric and field.counts.max() >= 0.6 * field.n_filled
+        is_worded = len(field.words) <= 8 and set(field.folded_words) <= platforms.STATUS_VALUES
+        return (is_worded and is_beside) or (is_coded and is_beside and is_export)
+    if kind is platforms.DURATION:
+        is_timed = field.is_numeric and len(field.words) > min(100, field.n_filled / 3)
+        return (is_timed or ":" in field.words[0]) and is_beside and (is_export or all(sides))
+    if kind is platforms.PROGRESS:
+        is_mostly_done = field.is_numeric and field.numbers[field.counts.argmax()] == np.nanmax(field.numbers)
+        return is_mostly_done and is_beside
+    if kind is platforms.LANGUAGE:
+        return is_beside and (is_export or all(sides)) and mostly(platforms.LANGUAGE_CODE, field.sample)
+    if kind is platforms.PLACE:
+        return is_measured(field) and (is_export or is_beside) and np.median([*map(len, field.sample)]) >= 7
+    # A platform fills its columns for everyone, and people write their questions with a capital.
+    is_filled_by_machine = field.n_filled == len(field) and field.name.islower()
+    is_own_word = folded(field.name) in ("username", "seed", "collector")
+    return is_between or (is_export and is_beside and (is_filled_by_machine or is_own_word))
