@@ -7,12 +7,21 @@ WESTERN = "cp1252"
 _CODE_PAGES = [WESTERN, "cp1250", "cp1251", "cp1254", "cp1253", "cp1255", "cp1256", "cp1257", "cp932"]
 _CODE_PAGES += ["gb18030", "cp949", "cp950", "cp874", "mac_roman", "cp850", "koi8_r", "cp866"]
 _LOWER, _UPPER = "a-zß-öø-ÿœšž", "A-ZÀ-ÖØ-ÞŒŠŽŸ"
-# What Western text does not have: rare signs, a capital inside a word, a letter between digits or on its own,
-# and punctuation where Mac Roman has an accented letter.
+_LETTER = r"[^\W\d_]"
+# What Western text does not have, and so what one Western code page makes of another.
 _ODD = re.compile(
-    rf"[^\x00-\x7f{_LOWER}{_UPPER}‘’‚“”„«»–—…•€£°¿¡ºª©®™§\u00a0]|[{_LOWER}][À-ÖØ-ÞŒŠŽŸ]|[a-z]?[ÐÞðþ]"
-    rf"|\d[À-ÿ]\d|(?<![^\W\d])[ÑñÕÒÓÔìîíëÖñŽŸ](?![^\W\d])|[A-Za-z][‚„•€£°¿¡§][a-z]|[a-z][aeiou]–[aeiou]\b"
-    r"|[a-z]i—n\b|\bS’(?!\w)|sch[šŠ]|[a-z]{2}’as?\b(?<![dl]’a)(?<!qu’a)|\b[ÒÔ][a-z]+\b[ ÓÕ]"
+    "|".join(
+        [
+            rf"[^\x00-\x7f{_LOWER}{_UPPER}‘’‚“”„«»–—…•€£°¿¡ºª©®™§\u00a0]|[ÐÞðþŸ]",
+            # Case that changes inside a word.
+            rf"[{_LOWER}][À-ÖØ-ÞŒŠŽ]|[A-Z][À-ÖØ-ÞŒŠŽ][a-z]{{2}}|[A-Z]{{2}}[à-ÿ]|\b[ÒÔ][a-z]+\b[ ÓÕ]",
+            # A letter between digits, or on its own.
+            rf"\d[À-ÿ]\d|(?<!{_LETTER})[ÑñÕÒÓÔìîíëÖŽÛ](?!{_LETTER})",
+            # Punctuation where a letter belongs.
+            rf"{_LETTER}[‚„•€£°¿¡§“”][a-z]|[a-z]{{2}}§|[a-z]{{3}}ª|(?<!\w)[…€][a-z]{{2}}|\bS[’“](?!\w)",
+            r"[a-z][aeiou]–[aeiou]\b|[a-z]i—n\b|[a-z]{2}’as?\b(?<![dl]’a)(?<!qu’a)|sch[šŠ]",
+        ]
+    )
 )
 
 
