@@ -115,8 +115,12 @@ class Grid:
 
 def distinct(words: Iterable[str]) -> tuple[np.ndarray, list[str]]:
     """Each word's position among the distinct words, and those words in order of first appearance."""
-    index: defaultdict[str, int] = defaultdict(count().__next__)
-    return np.fromiter(map(index.__getitem__, words), np.int32), list(index)
+    words = list(words)
+    used = list(dict.fromkeys(words))
+    if len(used) == len(words):
+        return np.arange(len(used), dtype=np.int32), used
+    index = dict(zip(used, count(), strict=False))
+    return np.fromiter(map(index.__getitem__, words), np.int32, len(words)), used
 
 
 def trimmed(word: str) -> str:

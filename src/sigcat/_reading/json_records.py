@@ -2,21 +2,27 @@
 
 import json
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, count
+from operator import itemgetter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sigcat._reading.decoding import Text
 from sigcat._reading.grid import Column
 from sigcat._reading.problems import InputError, Note, check_shape, quoted
-from sigcat._reading.typed import series_column
+from sigcat._reading.typed import series_column, typed_column
 
-_START = re.compile(r'\s*(?:(?:\[\s*)?\{\s*(?:"(?:[^"\\\n]|\\.)*"\s*:|\})|\[\s*\[\s*["\d]|\[\s*\]\s*$)')
-_SPACE = re.compile(r"[\s\ufeff\x1a]*")
+# Copied JSON comes with comment lines and the fences of a code block.
+_FILLER = r"(?:[\s\ufeff\x1a]++|//[^\n]*+|```[^\n]*+)*+"
+_START = re.compile(
+    _FILLER + r'(?:(?:\[\s*)?\{\s*(?:"(?:[^"\\\n]|\\.)*"\s*:|\})|\[\s*\[\s*["\d]|\[\s*\]\s*$)'
+)
+_SPACE = re.compile(_FILLER)
 _SAMPLE = 2**16
 
 
@@ -27,7 +33,7 @@ def is_json(text: Text) -> bool:
 def read_json(text: Text, notes: list[Note]) -> list[Column]:
     content = text.whole()
     try:
-        _check_keys(content[:_SAMPLE])
+        _check_keys(content[:_SAMPLE].lstrip("\ufeff"))
         values = list(_values(content))
         return list(_columns(values if len(values) > 1 else _records(values[0], notes), ""))
     except json.JSONDecodeError as error:
@@ -114,14 +120,41 @@ def _columns(records: list[Any], prefix: str) -> Iterator[Column]:
     if not _are(records, dict):
         number = next(number for number, record in enumerate(records, 1) if not isinstance(record, dict))
         raise InputError(f"Record {number} of the JSON is not an object of names and values.")
-    keys = dict.fromkeys(chain.from_iterable(records))
-    check_shape(len(records), len(keys))
-    frame = pd.DataFrame(records, columns=pd.Index(list(keys), dtype=object), dtype=object)
-    for key, series in frame.items():
-        first = next((value for value in series.to_numpy() if value is not None and value == value), None)
-        if isinstance(first, dict) and _are(series.dropna().tolist(), dict):
-            yield from _columns(
-                [value if isinstance(value, dict) else {} for value in series], f"{prefix}{key}."
-            )
+    keys, cells = _cells(records)
+    if (coded := _coded(cells.ravel())) is not None:
+        for key, codes in zip(keys, coded[0].reshape(cells.shape).T, strict=True):
+            renumbered, used = pd.factorize(codes)
+            yield typed_column(prefix + key, renumbered, [coded[1][code] for code in used.tolist()])
+        return
+    for key, values in zip(keys, cells.T, strict=True):
+        if set(map(type, values)) - {type(None)} == {dict}:
+            yield from _columns([value or {} for value in values], f"{prefix}{key}.")
         else:
-            yield series_column(f"{prefix}{key}", series)
+            yield series_column(prefix + key, pd.Series(values, dtype=object, copy=False))
+
+
+def _cells(records: list[dict[str, Any]]) -> tuple[list[str], np.ndarray]:
+    def table(keys: list[str], rows: Iterator[Any]) -> tuple[list[str], np.ndarray]:
+        check_shape(len(records), len(keys))
+        cells = np.fromiter(chain.from_iterable(rows), object, len(records) * len(keys))
+        return keys, cells.reshape(len(records), len(keys))
+
+    keys = list(records[0]) if records else []
+    if len(keys) > 1 and set(map(len, records)) == {len(keys)}:
+        with suppress(KeyError):
+            return table(keys, map(itemgetter(*keys), records))
+    keys = list(dict.fromkeys(chain.from_iterable(records)))
+    return table(keys, (map(record.get, keys) for record in records))
+
+
+def _coded(cells: np.ndarray) -> tuple[np.ndarray, list[Any]] | None:
+    """All cells in one pass, in the order they lie in memory. None where that cannot tell them apart."""
+    index: defaultdict[Any, int] = defaultdict(count().__next__)
+    try:
+        codes = np.fromiter(map(index.__getitem__, cells), np.int32, len(cells))
+    except TypeError:  # A list or an object.
+        return None
+    # As a key, true is the same as 1.
+    if (0 in index or 1 in index) and bool in set(map(type, cells)):
+        return None
+    return codes, list(index)

@@ -49,7 +49,7 @@ def with_xlsx_results(path: Path, title: str, grid: Grid, notes: list[Note]) -> 
     results: defaultdict[str, dict[int, bytes]] = defaultdict(dict)
     changes: list[tuple[str, int, str]] = []
     is_marked = bool(_RECALCULATE.search(book) or _RECALCULATE.search(xml, max(0, xml.rfind(b"sheetData>"))))
-    for letters, line, kind, result in _special_cells(xml):
+    for letters, line, kind, result in _special_cells(xml, is_marked):
         if kind == b"e" and result:
             changes.append((letters, line, result.decode(errors="replace")))
         elif not result and kind == b"n":
@@ -86,11 +86,14 @@ def _xlsx_parts(path: Path, title: str) -> tuple[bytes, bytes]:
     return book, b""
 
 
-def _special_cells(xml: bytes) -> Iterator[tuple[str, int, bytes, bytes]]:
-    """The column, line, type and saved result of each formula and each error."""
+def _special_cells(xml: bytes, wants_every_formula: bool) -> Iterator[tuple[str, int, bytes, bytes]]:
+    """The column, line, type and result of each error, and of each formula, or those with no result."""
     prefix = found[1] if (found := _PREFIX.search(xml)) else b""
     value = re.compile(rb"<%b(?:v|t)\b[^<>/]*>([^<]*)" % prefix)
-    for sign in (rb"<%bf[\s>/]" % prefix, rb't="e"'):
+    formula = rb"<%bf(?=[\s>/])" % prefix
+    if not wants_every_formula:
+        formula += rb"(?![^<>]*+>(?:[^<]*+</%bf>)?\s*<%bv>[^<])" % (prefix, prefix)
+    for sign in (formula, rb't="e"'):
         start = 0
         for hit in re.finditer(sign, xml):
             previous, start = start, xml.rfind(b"<%bc " % prefix, start, hit.start())

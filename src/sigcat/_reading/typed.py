@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,7 @@ def cell_text(value: Any) -> str:
     if isinstance(value, np.float32 | np.float16):
         value = float(str(value))  # Widening alone would turn 0.1 into 0.100000001490116.
     if isinstance(value, float):
-        if value.is_integer() and abs(value) < 1e18:
-            return str(int(value))
-        return f"{value:.15g}" if value == value else ""
+        return _float_text(value)
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, datetime.datetime):
@@ -35,14 +34,24 @@ def cell_text(value: Any) -> str:
     return str(value)
 
 
+def _float_text(value: float) -> str:
+    if abs(value) < 1e18 and value == int(value):
+        return str(int(value))
+    return f"{value:.15g}" if value == value else ""
+
+
 def typed_column(name: str, codes: np.ndarray, values: Sequence[Any], is_ordered: bool = False) -> Column:
     """The column whose row i holds `values[codes[i]]`, or nothing where the code is -1."""
-    texts = [trimmed(cell_text(value)) for value in values]
-    if max(map(len, texts), default=0) > MAX_CELL_LENGTH:
-        raise long_cell(f"Column {quoted(name)}")
-    exact = frozenset(
-        text for text, value in zip(texts, values, strict=True) if is_ordered or isinstance(value, _NUMBERS)
-    )
+    types = set(map(type, values))
+    if types in ({int}, {float}, set()):
+        texts = list(map(str if types == {int} else _float_text, values))
+        exact = frozenset(texts)
+    else:
+        texts = list(map(trimmed, values if types == {str} else map(cell_text, values)))
+        if max(map(len, texts)) > MAX_CELL_LENGTH:
+            raise long_cell(f"Column {quoted(name)}")
+        is_exact = (is_ordered or isinstance(value, _NUMBERS) for value in values)
+        exact = frozenset(compress(texts, is_exact) if is_ordered or types != {str} else ())
     renumbered, words = distinct([*texts, ""])
     order = tuple(words) if is_ordered else ()
     return Column(trimmed(name), renumbered[codes], words, exact, order=order).take(slice(None))
@@ -64,7 +73,7 @@ def series_column(name: str, series: pd.Series) -> Column:
 
 
 def _values(index: pd.Index) -> list[Any]:
-    is_narrow = index.dtype.kind == "f" and index.dtype.itemsize < 8
+    is_narrow = pd.api.types.is_float_dtype(index) and getattr(index.dtype, "itemsize", 8) < 8
     return list(index.to_numpy(np.float32, na_value=np.nan)) if is_narrow else index.tolist()
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection
+from itertools import filterfalse
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -60,25 +61,36 @@ def answers(
 ) -> pd.Categorical:
     """The column with one spelling for each answer, and NaN for the missing ones."""
     words = _respell_numbers(column, decimal, usual_mark, notes)
-    absent = {*missing, *column.missing, *(word for word in MISSING if word not in column.exact)}
-    words = [
-        "" if written in absent or word in absent else word
-        for written, word in zip(column.words, words, strict=True)
-    ]
+    absent = {"", *missing, *column.missing, *(MISSING - column.exact)}
+    if words is not column.words or not absent.isdisjoint(words):
+        words = [
+            "" if written in absent or word in absent else word
+            for written, word in zip(column.words, words, strict=True)
+        ]
     renumbered, words = distinct(words)
     if not column.exact.issuperset(filter(None, words)):
         counts = np.bincount(renumbered, np.bincount(column.codes, minlength=len(renumbered)))
-        words = _merge_spellings(column.name, words, counts, case, notes)
-    categories = sorted(set(words) - {""})
+        merged, words = distinct(_merge_spellings(column.name, words, counts, case, notes))
+        renumbered = merged[renumbered]
+    return _categorical(renumbered, words, column)
+
+
+def _categorical(renumbered: np.ndarray, words: list[str], column: Column) -> pd.Categorical:
+    """Categories in the declared order, or else sorted. The blank word is left out."""
+    index = pd.Index(words)
+    order = index.argsort()
     if column.order:
         ranks = {word: rank for rank, word in enumerate(column.order)}
-        categories.sort(key=lambda word: ranks.get(word, len(ranks)))
-    positions = pd.Index(categories, dtype=object).get_indexer(pd.Index(words, dtype=object))
-    return pd.Categorical.from_codes(positions[renumbered][column.codes], categories, bool(column.order))
+        order = np.array(sorted(order, key=lambda position: ranks.get(words[position], len(ranks))))
+    order = order[(index != "")[order]]
+    positions = np.full(len(words), -1, np.int32)
+    positions[order] = np.arange(len(order))
+    dtype = pd.CategoricalDtype(index[order], bool(column.order))
+    return pd.Categorical.from_codes(positions[renumbered][column.codes], dtype=dtype, validate=False)
 
 
 def _in_doubt(words: list[str], column: Column) -> list[str]:
-    return numbers.marked([word for word in words if word not in column.exact])
+    return numbers.marked(list(filterfalse(column.exact.__contains__, words)))
 
 
 def _respell_numbers(column: Column, decimal: str | None, usual: UsualMark, notes: list[Note]) -> list[str]:
