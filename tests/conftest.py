@@ -4,9 +4,11 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from sigcat._encoding import Table, encode
+from sigcat._paper.data.planted import planted
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -118,3 +120,20 @@ def small(request):
     ]
     X = np.column_stack(columns)
     return encode(np.vstack([X, X[:4], X[:1]])), [2, 3, 4, 9][request.param % 4]
+
+
+@pytest.fixture
+def questionnaire():
+    """Makes answers in words, and the three planted groups behind them."""
+
+    def make(n_rows=150, strength=0.8):
+        codes, truth = planted(n_rows, 10, 4, 3, strength, seed=1, proportions=[0.2, 0.5, 0.3])
+        words = np.array(["Never", "Rarely", "Often", "Always"])
+        return pd.DataFrame(words[codes], columns=[f"q{number}" for number in range(1, 11)]), truth
+
+    return make
+
+
+@pytest.fixture
+def table(questionnaire):
+    return questionnaire()[0]

@@ -1,31 +1,86 @@
 """Clustering of categorical data: whether there are clusters, how many, and what they are."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from sigcat import metrics
+    from sigcat._analysis import Analysis, analyze
     from sigcat._estimators import CategoricalMixture, KSigCat, srs
-    from sigcat._inference import estimate_k, significance_test
+    from sigcat._inference import (
+        KEstimate,
+        SignificanceResult,
+        Structure,
+        estimate_k,
+        find_structure,
+        significance_test,
+    )
+    from sigcat._latent_classes import (
+        Description,
+        LatentClasses,
+        compare_k,
+        describe_clusters,
+        latent_classes,
+        likelihood_ratio_test,
+    )
     from sigcat._reading import read_table
 
 __version__ = "0.1.0"
-__all__ = ["CategoricalMixture", "KSigCat", "estimate_k", "read_table", "significance_test", "srs"]
+__all__ = [
+    "Analysis",
+    "CategoricalMixture",
+    "Description",
+    "KEstimate",
+    "KSigCat",
+    "LatentClasses",
+    "SignificanceResult",
+    "Structure",
+    "analyze",
+    "compare_k",
+    "describe_clusters",
+    "estimate_k",
+    "find_structure",
+    "latent_classes",
+    "likelihood_ratio_test",
+    "metrics",
+    "read_table",
+    "significance_test",
+    "srs",
+]
 
 # Names load on first use, so that `sigcat --help` does not wait for numba and scikit-learn.
-_HOME = {
-    "CategoricalMixture": "_estimators",
-    "KSigCat": "_estimators",
-    "estimate_k": "_inference",
-    "read_table": "_reading",
-    "significance_test": "_inference",
-    "srs": "_estimators",
+_STAGES = {
+    "_analysis": ["Analysis", "analyze"],
+    "_estimators": ["CategoricalMixture", "KSigCat", "srs"],
+    "_inference": [
+        "KEstimate",
+        "SignificanceResult",
+        "Structure",
+        "estimate_k",
+        "find_structure",
+        "significance_test",
+    ],
+    "_latent_classes": [
+        "Description",
+        "LatentClasses",
+        "compare_k",
+        "describe_clusters",
+        "latent_classes",
+        "likelihood_ratio_test",
+    ],
+    "_reading": ["read_table"],
 }
+_HOME = {name: stage for stage, names in _STAGES.items() for name in names}
 
+# Hidden from type checkers, which would otherwise accept any name.
+if not TYPE_CHECKING:
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOME:
-        raise AttributeError(f"module 'sigcat' has no attribute {name!r}")
-    return getattr(import_module(f"sigcat.{_HOME[name]}"), name)
+    def __getattr__(name: str) -> object:
+        if name == "metrics":
+            return import_module("sigcat.metrics")
+        if name not in _HOME:
+            raise AttributeError(f"module 'sigcat' has no attribute {name!r}")
+        return getattr(import_module(f"sigcat.{_HOME[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -2,13 +2,11 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
 from sigcat._command import main
-from sigcat._paper.data.planted import planted
 
 QUICK = ["--resamples", 39, "--k-max", 5]
 
@@ -68,20 +66,3 @@ def cluster(sigcat, save, tmp_path):
         return Run(result.stdout, result.stderr, folder)
 
     return run
-
-
-@pytest.fixture
-def questionnaire():
-    """Makes answers in words, and the three planted groups behind them."""
-
-    def make(n_rows=150, strength=0.8):
-        codes, truth = planted(n_rows, 10, 4, 3, strength, seed=1, proportions=[0.2, 0.5, 0.3])
-        words = np.array(["Never", "Rarely", "Often", "Always"])
-        return pd.DataFrame(words[codes], columns=[f"q{number}" for number in range(1, 11)]), truth
-
-    return make
-
-
-@pytest.fixture
-def table(questionnaire):
-    return questionnaire()[0]

@@ -33,7 +33,7 @@ def test_bins_case_and_missing_answers_are_applied_to_a_few_new_rows(cluster, as
     run = cluster(patients, "--missing", "Refused", "-k", 3)
     new = patients.head(n_rows).assign(q1=lambda rows: rows["q1"].str.upper(), extra="x").iloc[:, ::-1]
     rows, notes = assign(run.folder / "model.json", new)
-    assert rows.iloc[:, -4:].equals(run.rows.iloc[:n_rows, -4:])
+    assert rows.iloc[:, -6:].equals(run.rows.iloc[:n_rows, -6:])
     assert "not seen" not in notes
 
 
@@ -48,7 +48,7 @@ def test_unseen_values_are_skipped_and_reported(cluster, assign, table):
     new.iloc[-1] = "Unknown"
     rows, notes = assign(run.folder, new)
     assert (rows["cluster"] == run.rows["cluster"]).mean() > 0.95
-    assert "In 'q1', 150 rows had a value that the model has not seen ('Daily', 'Unknown', missing)" in notes
+    assert "In 'q1', 76 rows had a value that the model has not seen ('Daily', 'Unknown')" in notes
     assert "none of the values in row 150" in notes
 
 
@@ -67,10 +67,11 @@ def test_a_damaged_or_newer_model_is_refused(sigcat, cluster, patients, tmp_path
     changes += [{"bias": [0.0]}, {"bias": [float("nan")] * 3}, {"columns": []}, {"columns": [first, first]}]
     changes += [{"missing": "NA"}]
     column_changes = [{"scores": [[0.0]]}, {"values": [1] * len(first["values"])}, {"name": None}]
-    column_changes += [{"edges": [2, 1]}, {"edges": [float("nan")]}, {"values": ["a"] * len(first["values"])}]
+    changes += [{"preparation": {}}, {"least_answers": "1"}, {"gradient": {}}]
+    column_changes += [{"values": ["a"] * len(first["values"])}]
     changes += [{"columns": [first | change, *others]} for change in column_changes]
     for content in [text[:200], "[]", "[" * 100_000, *(json.dumps(model | change) for change in changes)]:
         (tmp_path / "bad.json").write_text(content)
         assert "is damaged" in sigcat("assign", "bad.json", "table.csv", code=3).stderr
-    (tmp_path / "bad.json").write_text(json.dumps(model | {"format_version": 2}))
+    (tmp_path / "bad.json").write_text(json.dumps(model | {"format_version": 3}))
     assert "Upgrade sigcat" in sigcat("assign", "bad.json", "table.csv", code=3).stderr

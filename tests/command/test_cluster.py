@@ -7,17 +7,16 @@ import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
-from sigcat._command.analysis import Choice, Evidence
-from sigcat._command.verdict import on_clustering
-
 
 @pytest.mark.parametrize("method", ["mixture", "ksigcat"])
 def test_planted_clusters_are_found_and_numbered_by_size(cluster, questionnaire, method):
     table, truth = questionnaire()
     run = cluster(table, "--method", method)
     summary = run.summary
-    assert run.stdout.startswith("Evidence of clusters (p = 0.025")
-    assert all(words in run.stdout for words in ["K being chosen", "Effect size", "independent"])
+    assert run.stdout.startswith("The rows fall into 3 distinct groups.")
+    assert "p = 0.025" in run.stdout
+    assert all(words in summary["verdict"] for words in ["K being chosen", "Effect size", "independent"])
+    assert summary["stability"] > 0.9 and min(summary["cluster_stability"]) > 0.9
     assert adjusted_rand_score(truth, run.labels) > 0.9
     assert (
         summary["cluster_sizes"]
@@ -48,14 +47,14 @@ def test_rows_come_back_in_order_as_written_with_their_probabilities(cluster, ta
 
 def test_the_size_of_the_blocks_changes_nothing(cluster, table, monkeypatch):
     whole = cluster(table)
-    monkeypatch.setattr("sigcat._command.model._ROWS_PER_BLOCK", 7)
-    monkeypatch.setattr("sigcat._command.outputs._CELLS_PER_BLOCK", 100)
+    monkeypatch.setattr("sigcat._analysis.model._ROWS_PER_BLOCK", 7)
+    monkeypatch.setattr("sigcat._analysis.outputs._CELLS_PER_BLOCK", 100)
     assert cluster(table).text("labels.csv") == whole.text("labels.csv")
 
 
 def test_profiles_equal_a_cross_tabulation_in_the_files_words(cluster, table):
     table.loc[::7, "q1"] = ""
-    run = cluster(table)
+    run = cluster(table, "--blanks", "category")
     profiles = pd.read_csv(run.folder / "profiles.csv")
     for column in ["q1", "q2"]:
         expected = pd.crosstab(
@@ -76,22 +75,6 @@ def test_clusters_forced_on_noise_come_with_a_caution(cluster, questionnaire):
     run = cluster(questionnaire(strength=0)[0], "-k", 3, "--method", "ksigcat")
     assert set(run.labels) == {1, 2, 3}
     assert "may be due to chance" in run.stdout
-
-
-@pytest.mark.parametrize(
-    ("pvalue", "k", "expected"),
-    [
-        (0.01, 1, "too weakly to give clear clusters"),
-        (0.01, 3, "most that was tried"),
-        (0.0504, 2, "No evidence of clusters (p = 0.0504)"),
-        (0.05, 2, "That is slight"),
-    ],
-)
-def test_the_verdict_says_where_the_test_and_k_need_care(pvalue, k, expected):
-    evidence = Evidence(pvalue, 0.0, 0.002, np.zeros(999), "None.", "SRS", 100, 100)
-    scores = pd.Series([-abs(tried - k) for tried in (1, 2, 3)], [1, 2, 3])
-    verdict = on_clustering(evidence, Choice(k, scores, at_k_max=k == 3), None)
-    assert expected in " ".join([verdict.headline, *verdict.details])
 
 
 def test_column_order_names_and_threads_change_nothing(cluster, questionnaire):
@@ -117,7 +100,7 @@ def test_more_clusters_than_fit_in_a_byte(cluster, questionnaire):
 
 
 def test_the_librarys_warnings_are_passed_on(cluster, table):
-    run = cluster(table.assign(again=table["q1"]))
+    run = cluster(table.assign(again=table["q1"]), "--no-tidy")
     assert "duplicates" in run.stderr
     assert any("duplicates" in warning for warning in run.summary["warnings"])
 
@@ -143,9 +126,20 @@ def test_tiny_tables_give_no_evidence(cluster, tmp_path, text, flags):
 
 def test_the_example_runs_from_standard_input(sigcat, tmp_path):
     result = sigcat("cluster", "-", stdin=sigcat("example").stdout_bytes)
-    assert result.stdout.startswith("Evidence of clusters")
-    assert "feathers = yes" in result.stdout
+    assert "distinct groups" in result.stdout.splitlines()[0]
+    assert "feathers: yes" in result.stdout
     assert len(list((tmp_path / "stdin-clusters").iterdir())) == 5
+
+
+def test_the_example_survey_shows_its_three_groups_in_one_screen(sigcat):
+    result = sigcat("cluster", "-", stdin=sigcat("example", "survey").stdout_bytes)
+    assert result.stdout.startswith("The rows fall into 3 distinct groups")
+    assert all(name in result.stderr for name in ["Timestamp", "What matters on a trip?"])
+    assert sum(-(-len(line) // 110) or 1 for line in result.output.splitlines()) <= 24
+
+
+def test_a_first_column_named_id_is_not_taken_for_sylk(cluster, table):
+    assert cluster(table.rename_axis("ID").reset_index()).text("labels.csv").startswith('"ID",q1')
 
 
 def test_the_example_is_the_snapshots_zoo(sigcat):

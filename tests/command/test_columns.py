@@ -13,7 +13,7 @@ def patients(table):
 def test_they_are_named_and_identifiers_are_not_echoed(cluster, patients):
     run = cluster(patients.rename(columns={"name": "patient id"}))
     assert run.summary["columns_left_out"] == {"patient id": "identifier", "site": "constant"}
-    assert all(name in run.stderr for name in ["'patient id'", "'site'", "Binned 'age'"])
+    assert all(name in run.stderr for name in ["'patient id'", "'site'", "'age'"])
     edges = run.summary["columns_binned"]["age"]
     assert np.histogram(patients["age"], [0, *np.add(edges, 0.5), 99])[0] == pytest.approx([37.5] * 4, abs=4)
     written = [run.text(name) for name in ["report.html", "summary.json", "profiles.csv", "model.json"]]

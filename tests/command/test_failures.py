@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from sigcat._command import analysis, outputs
+from sigcat._analysis import outputs, study
 
 COMMAND = [sys.executable, "-m", "sigcat"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes, signals and terminals")
@@ -72,7 +72,7 @@ def test_a_failed_write_leaves_the_earlier_results_whole(
 
 
 def test_a_bug_shows_no_traceback_unless_asked(sigcat, save, table, monkeypatch):
-    monkeypatch.setattr(analysis, "sampled", lambda *_: 1 / 0)
+    monkeypatch.setattr(study, "prepare", lambda *_: 1 / 0)
     assert "Unexpected ZeroDivisionError" in sigcat("cluster", save(table), code=1).stderr
     monkeypatch.setenv("SIGCAT_DEBUG", "1")
     assert isinstance(sigcat("cluster", "table.csv", code=1).exception, ZeroDivisionError)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from sigcat import __version__
-from sigcat._command.terminal import plain_failures, writing_to
+from sigcat._command.terminal import plain_failures, write_to_stdout
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 MOST_CLUSTERS_TRIED = 100
@@ -44,13 +44,25 @@ _layout_options = _together(
     click.option("--keep-rows", is_flag=True, help="Keep rows that look like totals or units."),
 )
 _analysis_options = _together(
-    _number("-k", "n_clusters", least=1, metavar="K", help="The number of clusters. Chosen if not given."),
+    _number("-k", least=1, metavar="K", help="The number of clusters. Chosen if not given."),
     _number("--k-max", least=2, most=MOST_CLUSTERS_TRIED, default=10, help="The most clusters to try."),
     _number("--seed", least=0, default=0, help="The same seed gives the same result."),
     click.option("--exclude", metavar="COLUMN", multiple=True, help="Leave a column out. Repeatable."),
     click.option("--keep", metavar="COLUMN", multiple=True, help="Use a column's values as they are."),
-    click.option("--bin", "bin_", metavar="COLUMN", multiple=True, help="Cut a numeric column into ranges."),
+    click.option("--bin", metavar="COLUMN", multiple=True, help="Cut a numeric column into ranges."),
     _number("--bins", least=2, most=100, default=4, help="Ranges for each binned column."),
+    click.option(
+        "--tidy/--no-tidy",
+        default=True,
+        help="Recognise bookkeeping, ticked options, typed answers and refusal codes.  [default: tidy]",
+    ),
+    click.option(
+        "--blanks",
+        type=click.Choice(["skip", "category"]),
+        default="skip",
+        help="skip, the default, lets a blank add nothing to its row; category makes it an answer.",
+    ),
+    click.option("--weight", metavar="COLUMN", help="A column of survey weights, or of counts."),
     click.option("--missing", metavar="TEXT", multiple=True, help="One more answer that means missing."),
     click.option(
         "--case",
@@ -72,7 +84,7 @@ def main() -> None:
     """Find out whether a table of categories has clusters, how many, and what they are.
 
     \b
-    Try it:  sigcat example | sigcat cluster -
+    Try it:  sigcat example survey | sigcat cluster -
     """
 
 
@@ -85,12 +97,21 @@ def main() -> None:
     default="mixture",
     help="mixture, the default, also gives each row's probabilities.",
 )
+@click.option(
+    "--choose-k",
+    type=click.Choice(["stability", "fit"]),
+    default="stability",
+    help="stability, the default, gives only clusters that replicate; fit gives the mixture that fits best.",
+)
+@click.option(
+    "--describe", metavar="COLUMN", multiple=True, help="Compare a column across the clusters, unclustered."
+)
 @_analysis_options
 @_layout_options
 def cluster(file: str, out: str | None, **options: Any) -> None:
-    """Cluster a table's rows, test the clusters and write a report.
+    """Say whether a table's rows form groups, cluster them and write a report.
 
-    FILE is CSV, TSV, xlsx, Parquet or ARFF, compressed or not, or - for standard input.
+    FILE is CSV, TSV, a workbook, SPSS, Stata, SAS, Parquet, JSON or ARFF, or - for standard input.
     DIR gets report.html, labels.csv, profiles.csv, summary.json and model.json.
     """
     from sigcat._command.commands import run_cluster
@@ -107,9 +128,9 @@ def cluster(file: str, out: str | None, **options: Any) -> None:
 @_layout_options
 def test(file: str, labels: str | None, as_json: bool, **options: Any) -> None:
     """Test another tool's partition, or the table itself."""
-    if labels is not None and options["n_clusters"] is not None:
+    if labels is not None and options["k"] is not None:
         raise click.UsageError("--labels fixes the number of clusters, so -k cannot be given with it.")
-    if options["n_clusters"] == 1:
+    if options["k"] == 1:
         raise click.UsageError("A test needs -k of at least 2.")
     from sigcat._command.commands import run_test
 
@@ -133,11 +154,16 @@ def assign(model: str, file: str, out: str, **options: Any) -> None:
 
 
 @main.command()
-def example() -> None:
-    """Print a table to try: 16 traits of 101 animals.
+@click.argument("name", type=click.Choice(["zoo", "survey"]), default="zoo")
+def example(name: str) -> None:
+    """Print a table to try.
 
-    It is Richard Forsyth's Zoo data set, from the UCI Machine Learning Repository (CC BY 4.0),
-    with 0 and 1 spelled no and yes and without its class column.
+    zoo, the default, is 16 traits of 101 animals: Richard Forsyth's Zoo data set, from the UCI Machine
+    Learning Repository (CC BY 4.0), with 0 and 1 spelled no and yes and without its class column.
+
+    survey is an invented travel questionnaire with 600 responses from three groups.
     """
-    with writing_to("standard output"):
-        click.echo(files(__package__).joinpath("zoo.csv").read_bytes(), nl=False)
+    from sigcat._command.example import survey_csv
+
+    zoo = files(__package__).joinpath("zoo.csv")
+    write_to_stdout([survey_csv() if name == "survey" else zoo.read_text(encoding="utf-8")])

@@ -1,14 +1,12 @@
-"""Messages, progress and exit codes."""
+"""Messages and exit codes."""
 
 import os
 import shutil
 import sys
 import textwrap
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from pathlib import Path
 
 import click
 
@@ -51,39 +49,31 @@ def shows_progress() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
-@contextmanager
-def progress(step: str) -> Iterator[Callable[[int, int], None]]:
-    """Show `step` on a terminal while it lasts; it becomes a bar once the yielded function is called."""
-    from tqdm import tqdm
+def print_lines(lines: Iterable[str]) -> None:
+    with _printing():
+        for line in lines:
+            say(line)
 
-    with tqdm(desc=step, bar_format="{desc}… {elapsed}", leave=False, disable=not shows_progress()) as bar:
 
-        def advance(done: int, total: int) -> None:
-            bar.bar_format, bar.total = "{l_bar}{bar}| {elapsed}<{remaining}", total
-            bar.update(done - bar.n)
-
-        def keep_clock_running() -> None:
-            while not finished.wait(1):
-                bar.refresh()
-
-        finished = threading.Event()
-        clock = threading.Thread(target=keep_clock_running, daemon=True)
-        clock.start()
-        try:
-            yield advance
-        finally:
-            finished.set()
-            clock.join()
+def write_to_stdout(pieces: Iterable[str]) -> None:
+    """UTF-8 whatever the locale. A terminal gets control characters spelled out."""
+    is_terminal = sys.stdout is not None and sys.stdout.isatty()
+    with _printing():
+        for piece in pieces:
+            text = "\n".join(map(for_terminal, piece.split("\n"))) if is_terminal else piece
+            click.echo(text.encode(errors="replace"), nl=False)
 
 
 @contextmanager
-def writing_to(destination: Path | str) -> Iterator[None]:
+def _printing() -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise Failure(Exit.CANNOT_WRITE, f"Cannot write {destination}: {error.strerror or error}.") from error
+        raise Failure(
+            Exit.CANNOT_WRITE, f"Cannot write standard output: {error.strerror or error}."
+        ) from error
 
 
 @contextmanager
@@ -103,8 +93,6 @@ def plain_failures() -> Iterator[None]:
         failure = error
     except MemoryError:
         failure = Failure(Exit.UNEXPECTED, "Out of memory. Try fewer rows or columns.")
-    except _option_error() as error:
-        failure = Failure(Exit.USAGE, str(error))
     except Exception as error:
         if os.environ.get("SIGCAT_DEBUG"):
             raise
@@ -113,9 +101,3 @@ def plain_failures() -> Iterator[None]:
         )
     say(f"error: {failure}", err=True)
     sys.exit(failure.code)
-
-
-def _option_error() -> type[Exception]:
-    from sigcat._preparing import OptionError
-
-    return OptionError

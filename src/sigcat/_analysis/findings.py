@@ -1,0 +1,152 @@
+"""Everything that a run found, and its form as JSON."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sigcat import __version__
+from sigcat._analysis import verdict
+from sigcat._analysis.clustering import Clustering
+from sigcat._analysis.comparisons import Comparison
+from sigcat._analysis.evidence import Evidence, count_groups, weigh_evidence
+from sigcat._analysis.portraits import Portrait, portraits_of
+from sigcat._analysis.profiles import Profile, profiles_of
+from sigcat._analysis.settings import checked
+from sigcat._analysis.study import Study, column_named, load, name_of, set_up
+from sigcat._analysis.verdict import Verdict
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Tested:
+    study: Study
+    evidence: Evidence
+    verdict: Verdict
+    n_clusters: int | None
+
+    def to_json(self) -> dict[str, Any]:
+        study, prepared, test = self.study, self.study.prepared, self.evidence.test
+        return {
+            "format_version": FORMAT_VERSION,
+            "sigcat_version": __version__,
+            "input": study.source,
+            "verdict": self.verdict.text,
+            "significant": self.evidence.is_significant,
+            "n_clusters": self.n_clusters,
+            "pvalue": float(test.pvalue),
+            "effect_size": float(test.effect_size),
+            "statistic": float(test.statistic),
+            "null_hypothesis": test.null_hypothesis,
+            "n_resamples": len(test.null_distribution),
+            "seed": study.settings.seed,
+            "n_rows": len(study.table),
+            "n_rows_tested": self.evidence.n_tested,
+            "n_rows_too_few_answers": int((~study.is_placed).sum()),
+            "blanks": study.settings.blanks,
+            "weight": study.choices.weight,
+            "columns_used": prepared.columns_used,
+            "columns_binned": prepared.edges,
+            "columns_split": prepared.split,
+            "columns_left_out": {name: str(role) for name, role in prepared.left_out.items()},
+            "warnings": [note.text for note in study.notes],
+        }
+
+
+def weigh_table(data: Any, label_column: str | None, options: Mapping[str, Any]) -> Tested:
+    """The test alone: of the partition in a column, or else of the table."""
+    options = checked(options)
+    reading = load(data, options)
+    if label_column is None:
+        study = set_up(name_of(data), reading, options)
+        evidence, k = weigh_evidence(study), study.settings.k
+        return Tested(study, evidence, verdict.on_table(evidence, k, study.settings.k_max), k)
+    name = column_named(reading, label_column, "--labels")
+    study = set_up(name_of(data), reading, options | {"exclude": [*options["exclude"], name]})
+    n_groups = count_groups(reading.table[name], study.notes)
+    evidence = weigh_evidence(study, reading.table[name])
+    return Tested(study, evidence, verdict.on_labels(evidence, name, n_groups), n_groups)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    tested: Tested
+    clustering: Clustering
+    comparisons: list[Comparison]
+    fit_table: pd.DataFrame
+
+    @property
+    def study(self) -> Study:
+        return self.tested.study
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """Weighted, and without the rows that answered too little."""
+        return self._counted(self.study.mass)
+
+    @cached_property
+    def sizes_apart(self) -> np.ndarray:
+        return self._counted(~self.study.is_placed * (self.study.weights if self.study.has_counts else 1))
+
+    def _counted(self, weights: np.ndarray | None) -> np.ndarray:
+        return np.bincount(self.clustering.placement.labels, weights, minlength=self.clustering.k)
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        return profiles_of(self.study, self.clustering.placement.labels, self.clustering.k)
+
+    @cached_property
+    def portraits(self) -> list[Portrait]:
+        return portraits_of(self.profiles, self.sizes)
+
+    @cached_property
+    def ends(self) -> list[Portrait]:
+        """The lowest and the highest quarter of a gradient."""
+        positions = self.clustering.placement.positions
+        if positions is None:
+            return []
+        low, high = np.nanquantile(positions[self.study.sample], [0.25, 0.75])
+        sides = np.where(positions <= low, 0, np.where(positions >= high, 1, 2))
+        profiles = [profile.of_clusters([0, 1]) for profile in profiles_of(self.study, sides, 3)]
+        return portraits_of(profiles, np.bincount(sides, self.study.mass, minlength=3)[:2])
+
+    def to_json(self) -> dict[str, Any]:
+        clustering, found = self.clustering, self.clustering.found
+        gradient = {
+            end: portrait.description for end, portrait in zip(["low", "high"], self.ends, strict=False)
+        }
+        return self.tested.to_json() | {
+            "method": clustering.model.method,
+            "cluster_sizes": self._counted(None).tolist(),
+            "k_given": self.study.settings.k is not None,
+            "k_suggested": int(found.fit.k),
+            "k_scores": {str(k): float(score) for k, score in found.fit.scores.items()},
+            "structure": str(found.structure),
+            "gradient": gradient or None,
+            "stability": clustering.stability,
+            "cluster_stability": clustering.cluster_stability,
+            "k_stability": {str(k): float(value) for k, value in found.stability_by_k.dropna().items()},
+            "cluster_names": [portrait.name for portrait in self.portraits],
+            "cluster_descriptions": [portrait.description for portrait in self.portraits],
+            "cluster_shares": (self.sizes / self.sizes.sum()).tolist(),
+            "fit_statistics": _records(self.fit_table),
+            "described": {
+                each.column: {"pvalue": _plain(each.pvalue), "estimates": _records(each.table)}
+                for each in self.comparisons
+            },
+        }
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
+        {key: _plain(value) for key, value in row.items()} for row in table.reset_index().to_dict("records")
+    ]
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -1,0 +1,95 @@
+"""What each cluster's rows answered."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sigcat._analysis.study import Study
+from sigcat._analysis.wording import MISSING_LABEL
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One attribute's counts, as values × clusters. Skipped blanks are not among them."""
+
+    column: str
+    subject: str  # the question, or its item if it has several
+    context: str  # the question, if the subject is an item
+    values: list[str]
+    n_ordered: int  # how many of the first values form a scale
+    is_tick: bool
+    counts: np.ndarray
+
+    def of_clusters(self, clusters: list[int]) -> "Profile":
+        return replace(self, counts=self.counts[:, clusters])
+
+    @cached_property
+    def answered(self) -> np.ndarray:
+        return self.counts.sum(axis=0)
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        return share_of(self.counts, self.answered)
+
+    @cached_property
+    def overall(self) -> np.ndarray:
+        return share_of(self.counts.sum(axis=1), self.counts.sum())
+
+    @cached_property
+    def separation(self) -> float:
+        """How far clusters' shares lie from the overall ones, beyond chance, which favours many values."""
+        sizes, overall = self.answered, self.overall[:, None]
+        variance = overall * (1 - overall) * (1 / np.maximum(sizes, 1) - 1 / max(sizes.sum(), 1))
+        excess = np.abs(self.shares - overall) - np.sqrt(2 / np.pi * np.maximum(variance, 0))
+        return float(excess.sum(axis=0) @ sizes)
+
+
+def share_of(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    return part / np.where(whole > 0, whole, 1)
+
+
+def profiles_of(study: Study, labels: np.ndarray, n_clusters: int) -> list[Profile]:
+    profiles = []
+    weights = None if study.mass.dtype == bool and study.mass.all() else study.mass.astype(float)
+    for name, column in study.prepared.table.items():
+        values = [*column.cat.categories, MISSING_LABEL]
+        codes = column.cat.codes.to_numpy().astype(np.intp) % len(values)
+        counts = np.bincount(codes * n_clusters + labels, weights, minlength=len(values) * n_clusters)
+        counts = counts.reshape(len(values), n_clusters)
+        if study.settings.blanks == "skip":
+            counts = counts[:-1]
+        seen = np.flatnonzero(counts.any(axis=1))
+        attribute = study.prepared.attributes[name]
+        profiles.append(
+            Profile(
+                name,
+                attribute.item or attribute.question,
+                attribute.question if attribute.item else "",
+                [values[value] for value in seen],
+                int((seen < attribute.n_ordered).sum()),
+                attribute.is_tick,
+                counts[seen],
+            )
+        )
+    return profiles
+
+
+def profiles_table(profiles: list[Profile], n_clusters: int, skips_blanks: bool) -> pd.DataFrame:
+    def by_cluster(blocks: list[np.ndarray]) -> np.ndarray:
+        return np.vstack(blocks).T.ravel()
+
+    def tidy(counts: np.ndarray) -> np.ndarray:
+        return counts.astype(np.int64) if (counts == np.round(counts)).all() else counts
+
+    lines = [(profile.column, value) for profile in profiles for value in profile.values]
+    table = pd.DataFrame(lines * n_clusters, columns=["column", "value"])
+    table.insert(0, "cluster", np.arange(1, n_clusters + 1).repeat(len(lines)))
+    table["count"] = tidy(by_cluster([profile.counts for profile in profiles]))
+    table["share"] = by_cluster([profile.shares for profile in profiles])
+    table["overall_share"] = np.tile(np.concatenate([profile.overall for profile in profiles]), n_clusters)
+    if skips_blanks:
+        answered = [np.broadcast_to(profile.answered, profile.counts.shape) for profile in profiles]
+        table["answered"] = tidy(by_cluster(answered))
+    return table

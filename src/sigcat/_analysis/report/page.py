@@ -1,0 +1,126 @@
+"""What the report's templates are filled with."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from sigcat import __version__
+from sigcat._analysis.findings import Findings
+from sigcat._analysis.portraits import Portrait
+from sigcat._analysis.profiles import Profile
+from sigcat._analysis.report import charts, row_map, splits
+from sigcat._analysis.wording import percent, split_name
+from sigcat._reading import counted
+from sigcat._seeds import derive_seed
+from sigcat._structure import STABLE, map_rows
+from sigcat._text import for_terminal, shorten
+
+# Past these a page is no longer read; profiles.csv has everything.
+_MOST_CLUSTERS = 24
+_MOST_COLUMNS = 200
+_OPEN_COLUMNS = 8
+_MOST_VALUES = 15
+# The first six stay apart under the common kinds of colour blindness.
+_COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #56b4e9 #d55e00 #6a4c9c #8c8c1c #7a4a2b #66717e".split()  # noqa: SIM905
+_RAMP = np.array([[45, 60, 140], [25, 145, 150], [225, 160, 20]])
+
+
+@dataclass(frozen=True)
+class Card:
+    number: int
+    portrait: Portrait
+    size: int
+    share: float
+    n_apart: int
+    stability: float | None
+    certainty: float | None
+
+
+def render_report(findings: Findings) -> Iterator[str]:
+    environment = Environment(
+        loader=PackageLoader(__package__, "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value if isinstance(value, Markup) else for_terminal(value),
+    )
+    environment.filters |= {"percent": percent, "counted": counted, "shorten": shorten, "split": split_name}
+    environment.filters["number"] = _number
+    study, clustering, test = findings.study, findings.clustering, findings.tested.evidence.test
+    ranked = sorted(findings.profiles, key=lambda profile: -profile.separation)[:_MOST_COLUMNS]
+    heatmap = [(profile, _commonest_values(profile)) for profile in ranked if profile.values]
+    longest_value = max(len(value) for profile in ranked for value in profile.values)
+    labels = clustering.placement.labels[study.sample]
+    divisions = clustering.found.divisions | {clustering.k: labels}
+    stabilities = clustering.found.stability_by_k.to_dict() | {clustering.k: clustering.stability}
+    decisions = defaultdict(list)
+    for decision in study.prepared.decisions:
+        decisions[decision.kind].append(decision)
+    return environment.get_template("page.html.j2").generate(
+        version=__version__,
+        findings=findings,
+        study=study,
+        verdict=findings.tested.verdict,
+        test=test,
+        clustering=clustering,
+        stable=STABLE,
+        colours=_colours(clustering.k, is_ordered=bool(findings.ends)),
+        cards=_cards(findings),
+        n_apart=int(findings.sizes_apart.sum()),
+        map_frame=row_map,
+        row_map=row_map.row_map(
+            map_rows(study.sampled, study.settings.blanks), labels, derive_seed(study.settings.seed, "map")
+        ),
+        splits_frame=splits,
+        splits=splits.splits(divisions, stabilities, labels),
+        open_heatmap=heatmap[:_OPEN_COLUMNS],
+        folded_heatmap=heatmap[_OPEN_COLUMNS:],
+        label_width=int(np.clip(8 * longest_value, 110, 300)),
+        frame=charts,
+        curve=charts.curve_over_k(clustering.found.fit.scores),
+        histogram=charts.null_histogram(test.null_distribution, test.statistic),
+        decisions=decisions,
+    )
+
+
+def _number(value: float, decimals: int = 0) -> str:
+    return f"{value:,.{decimals}f}".replace("-", "−") if np.isfinite(value) else "–"
+
+
+def _colours(k: int, is_ordered: bool) -> list[str]:
+    if not is_ordered:
+        return [_COLOURS[cluster % len(_COLOURS)] for cluster in range(k)]
+    channels = [np.interp(np.linspace(0, 2, k), [0, 1, 2], channel) for channel in _RAMP.T]
+    return [f"#{bytes(colour).hex()}" for colour in np.transpose(channels).astype(int).tolist()]
+
+
+def _cards(findings: Findings) -> list[Card]:
+    clustering, mass = findings.clustering, findings.study.mass
+    labels, probabilities = clustering.placement.labels, clustering.placement.probabilities
+    cards = []
+    for cluster, size in enumerate(findings.sizes[:_MOST_CLUSTERS]):
+        members = labels == cluster
+        certainty = None
+        if probabilities is not None and size:
+            certainty = float(np.average(probabilities[members, cluster], weights=mass[members]))
+        cards.append(
+            Card(
+                cluster + 1,
+                findings.portraits[cluster],
+                round(size),
+                size / findings.sizes.sum(),
+                round(findings.sizes_apart[cluster]),
+                clustering.cluster_stability[cluster] if clustering.cluster_stability else None,
+                certainty,
+            )
+        )
+    return cards
+
+
+def _commonest_values(profile: Profile) -> list[int]:
+    return sorted(np.argsort(-profile.overall, kind="stable")[:_MOST_VALUES].tolist())

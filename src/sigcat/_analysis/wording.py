@@ -1,0 +1,42 @@
+"""Shares and long names as a reader wants to see them."""
+
+import re
+
+from sigcat._text import shorten
+
+MISSING_LABEL = "(missing)"
+_QUESTION_AND_ITEM = re.compile(r"(.{30,}) \[(.+)\]")
+
+
+def percent(share: float) -> str:
+    """Whole percents, where only all is 100% and only none is 0%."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """A grid question's item, and the long question that it shares with its neighbours."""
+    match = _QUESTION_AND_ITEM.fullmatch(name) if name.endswith("]") else None
+    return (match[2], match[1]) if match else (name, "")
+
+
+def brief_name(name: str) -> str:
+    item, question = split_name(name)
+    return f"{question[:24].rstrip()}… [{shorten(item, 45)}]" if question else shorten(name, 72)
+
+
+def clipped(text: str, width: int) -> str:
+    """`text` without its middle words. The start holds any negation, and the end mostly the subject."""
+    words = text.split()
+    if len(text) <= width or len(words) < 3:
+        return shorten(text, width)
+    n_head = n_tail = 0
+    while True:
+        grown = (n_head + 1, n_tail) if n_head < n_tail else (n_head, n_tail + 1)
+        if len(" ".join([*words[: grown[0]], "…", *words[-grown[1] :]])) > width or sum(grown) >= len(words):
+            break
+        n_head, n_tail = grown
+    return " ".join([*words[:n_head], "…", *words[-n_tail:]]) if n_head else shorten(text, width)
+
+
+def said(subject: str, answer: str) -> str:
+    return f"{subject}{'' if subject.endswith(('?', ':', '？', '：')) else ':'} {answer}"
