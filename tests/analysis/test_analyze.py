@@ -52,7 +52,7 @@ def test_labels_are_on_the_frames_index_and_nothing_is_printed_or_changed(quickl
     assert analysis.labels.index.equals(frame.index)
     assert analysis.summary["columns_left_out"] == {"13": "excluded"}
     assert frame.equals(before) and capfd.readouterr() == ("", "") and not recwarn
-    assert analysis.assign(frame.iloc[:7, ::-1]).equals(analysis.rows.head(7))
+    pd.testing.assert_frame_equal(analysis.assign(frame.iloc[:7, ::-1]), analysis.rows.head(7))
     quickly(frame, progress=True)
     assert "Clustering 200 rows" in capfd.readouterr().err
 
@@ -145,7 +145,7 @@ def test_cuts_run_along_a_gradient_whose_ends_are_named(of_gradient, ratings):
     assert (
         "Strongly disagree" in summary["gradient"]["low"] and "Strongly agree" in summary["gradient"]["high"]
     )
-    assert of_gradient.assign(ratings[0]).equals(rows)
+    pd.testing.assert_frame_equal(of_gradient.assign(ratings[0]), rows)
 
 
 def test_choosing_k_by_fit_gives_the_suggested_k_with_its_own_stability(quickly, ratings):

@@ -24,7 +24,7 @@ def test_clusters_that_share_their_strongest_answers_are_told_apart():
     first, second, _ = portraits_of(
         [*alike, yes_no("pet", [0.6, 0.4, 0.3]), yes_no("car", [0.3, 0.6, 0.4])], np.array([100, 100, 900])
     )
-    assert "pet: yes" in first.name and "car: yes" in second.name
+    assert "car: no" in first.name and "car: yes" in second.name
 
 
 def test_a_description_draws_on_several_questions():

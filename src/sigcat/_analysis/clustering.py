@@ -13,8 +13,9 @@ from sigcat._estimators import CategoricalMixture, KSigCat
 from sigcat._inference import Structure, find_structure
 from sigcat._reading import Case, counted
 from sigcat._searches import ScoreTable
-from sigcat._structure import stability_of
+from sigcat._structure import STABLE, stability_of
 
+PARTLY_STABLE = 0.6
 _STARTS_OF_A_REFIT = 3
 
 
@@ -25,6 +26,7 @@ class Clustering:
     placement: Placement
     stability: float | None
     cluster_stability: list[float]
+    replicates: bool
 
     @property
     def k(self) -> int:
@@ -57,10 +59,11 @@ def find_clusters(study: Study, evidence: Evidence, case: Case, missing: Collect
             placement.labels[study.mass > 0] = fitted_labels
     model, placement = _renumbered(model, placement, _order(study, placement, k))
     if k == 1:
-        return Clustering(found, model, placement, None, [])
+        return Clustering(found, model, placement, None, [], True)
     labels = placement.labels[study.sample]
     overall, by_cluster = _carried_over(found, labels, k) if is_as_found else _measured(study, labels, k)
-    return Clustering(found, model, placement, float(overall), by_cluster.tolist())
+    replicates = found.replicates if is_as_found else overall >= STABLE and by_cluster.min() >= PARTLY_STABLE
+    return Clustering(found, model, placement, float(overall), by_cluster.tolist(), bool(replicates))
 
 
 def _estimator(study: Study, k: int) -> CategoricalMixture | KSigCat:

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from sigcat._analysis.clustering import Clustering
+from sigcat._analysis.clustering import PARTLY_STABLE, Clustering
 from sigcat._analysis.evidence import LEVEL, Evidence
 from sigcat._analysis.study import Study
 from sigcat._reading import counted, quoted
 from sigcat._structure import STABLE
 
 _SMALL_EFFECT = 0.01
-_PARTLY_STABLE = 0.6
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def _trust(clustering: Clustering) -> str:
     if stability >= STABLE:
         outcome = "come back" if structure == "groups" else "do come back"
     else:
-        outcome = "come back only in part" if stability >= _PARTLY_STABLE else "do not come back"
+        outcome = "come back only in part" if stability >= PARTLY_STABLE else "do not come back"
     subject = f"The {k} clusters below" + (" are convenient cuts, and" if structure == "gradient" else "")
     return f"{subject} {outcome} when the rows are resampled (stability {stability:.2f} out of 1)."
 
@@ -83,7 +82,7 @@ def _next_step(study: Study, clustering: Clustering) -> str:
         return f"Take them as a sketch, not as a finding: {remedy}."
     if structure == "unclear":
         return "Use them to summarize the rows, but do not present them as separate kinds."
-    if weak := [str(n) for n, value in enumerate(clustering.cluster_stability, 1) if value < _PARTLY_STABLE]:
+    if weak := [str(n) for n, value in enumerate(clustering.cluster_stability, 1) if value < PARTLY_STABLE]:
         return f"You can act on them, apart from cluster {' and '.join(weak)}; labels.csv has each row's."
     return "You can act on them: labels.csv has each row's cluster."
 

@@ -58,6 +58,7 @@ def render_report(findings: Findings) -> Iterator[str]:
     labels = clustering.placement.labels[study.sample]
     divisions = clustering.found.divisions | {clustering.k: labels}
     stabilities = clustering.found.stability_by_k.to_dict() | {clustering.k: clustering.stability}
+    holds = {k: k in clustering.found.replicating for k in divisions}
     decisions = defaultdict(list)
     for decision in study.prepared.decisions:
         decisions[decision.kind].append(decision)
@@ -78,6 +79,7 @@ def render_report(findings: Findings) -> Iterator[str]:
         ),
         splits_frame=splits,
         splits=splits.splits(divisions, stabilities, labels),
+        holds=holds | {1: True, clustering.k: clustering.replicates},
         open_heatmap=heatmap[:_OPEN_COLUMNS],
         folded_heatmap=heatmap[_OPEN_COLUMNS:],
         label_width=int(np.clip(8 * longest_value, 110, 300)),
