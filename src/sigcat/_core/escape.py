@@ -4,11 +4,21 @@ import math
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined, int64, kernel
+from sigcat._core.jit import inlined, int64, kernel, subroutine, uint32
 from sigcat._core.random import below, uniform
+from sigcat._core.rough import batch_weight, move_in_batch
 from sigcat._core.starts import list_members, split_cluster
 from sigcat._core.sweep import UNTIL_SETTLED, descend, settle_rows
-from sigcat._core.tally import UNIT, Tally, best_other_cluster, move, srs_of_tally
+from sigcat._core.tally import (
+    UNIT,
+    Tally,
+    best_other_cluster,
+    call_move,
+    move,
+    price_moves,
+    recount,
+    srs_of_tally,
+)
 
 # Gains under this share of SRS are kept, but earn no more tries: pure noise has no end of them.
 _WORTHWHILE = 1e-5
@@ -29,34 +39,43 @@ def _pick_cluster(tally: Tally, sign: int, but: int, n_draws: int, stream: np.nd
     return picked
 
 
-@bare_kernel
+@subroutine
 def _dissolve_and_split(tally: Tally, most_draws: int, rows: np.ndarray, stream: np.ndarray) -> None:
     # A descent most often errs by halving one true cluster and joining two others.
-    dissolved = _pick_cluster(tally, -1, -1, 1 + below(stream, most_draws), stream)
+    dissolved = _pick_cluster(tally, int64(-1), int64(-1), 1 + below(stream, most_draws), stream)
     for position in range(list_members(tally, dissolved, rows)):
-        move(tally, rows[position], best_other_cluster(tally, rows[position])[0])
-    halved = _pick_cluster(tally, 1, dissolved, 1 + below(stream, most_draws), stream)
+        call_move(tally, rows[position], best_other_cluster(tally, rows[position])[0])
+    halved = _pick_cluster(tally, int64(1), dissolved, 1 + below(stream, most_draws), stream)
     settle_rows(tally, rows, split_cluster(tally, halved, dissolved, rows, stream), int64(3))
 
 
-@bare_kernel
+@subroutine
 def _anneal(tally: Tally, stream: np.ndarray) -> None:
     """Passes that also make moves which cost little, and fewer of them each time."""
+    batch = batch_weight(tally)
     for temperature in _COOLING:
-        for row in range(len(tally.codes)):
+        waiting = int64(0)
+        for position in range(len(tally.codes)):
+            row = uint32(position)
             target, worth = best_other_cluster(tally, row)
             cost = -worth / (UNIT * temperature)
             if cost < 8 and uniform(stream) * (1 + math.exp(cost)) < 1:
-                move(tally, row, target)
+                if batch:
+                    waiting = move_in_batch(tally, row, target, waiting, batch)
+                else:
+                    move(tally, row, target)
             if tally.stop[0]:
-                return
+                break
+        if waiting:
+            price_moves(tally)
 
 
-@bare_kernel
+@subroutine
 def _restore(tally: Tally, labels: np.ndarray) -> None:
     for row in range(len(labels)):
         if tally.labels[row] != labels[row]:
-            move(tally, row, labels[row])
+            recount(tally, uint32(row), int64(labels[row]))
+    price_moves(tally)
 
 
 @kernel

@@ -35,6 +35,7 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
     # numba's cache misses an edit to a callee in another file. It names entries after the function,
     # so a digest of its sources in that name retires them.
     function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)))}"
+    options["no_cfunc_wrapper"] = True
     try:
         return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     except RuntimeError:  # Nowhere to write: compile in every process.
@@ -51,7 +52,12 @@ def bare_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def subroutine(function: Function, **options: Any) -> Function:
+    """Callable from kernels only, which spares compiling the code that unpacks Python's arguments."""
+    options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", **options)(function)
+
+
 def inlined(function: Function) -> Function:
     """A step of an inner loop, callable from kernels only."""
-    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(error_model="numpy", forceinline=True, **options)(function)
+    return subroutine(function, forceinline=True)

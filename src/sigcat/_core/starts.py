@@ -2,11 +2,21 @@
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined, int64, kernel
+from sigcat._core.jit import inlined, int64, kernel, subroutine
 from sigcat._core.random import below, scramble, uniform
+from sigcat._core.rough import ROUGH_PASSES, rough_passes
 from sigcat._core.rows import label_rows
 from sigcat._core.sweep import UNTIL_SETTLED, descend
-from sigcat._core.tally import Tally, count_values, is_blank, move, price_moves, srs_of_tally, value_at
+from sigcat._core.tally import (
+    Tally,
+    count_values,
+    is_blank,
+    price_cluster,
+    price_moves,
+    recount,
+    srs_of_tally,
+    value_at,
+)
 
 AT_RANDOM, AROUND_ROWS, BY_COLUMN = range(3)
 
@@ -64,7 +74,7 @@ def _label_by_column(tally: Tally, column: int, stream: np.ndarray) -> None:
             tally.labels[row] = tally.codes[row, column] % len(tally.counts)
 
 
-@bare_kernel
+@subroutine
 def list_members(tally: Tally, cluster: int, rows: np.ndarray) -> int:
     n_members = 0
     for row in range(len(tally.codes)):
@@ -73,7 +83,7 @@ def list_members(tally: Tally, cluster: int, rows: np.ndarray) -> int:
     return n_members
 
 
-@bare_kernel
+@subroutine
 def split_cluster(tally: Tally, cluster: int, target: int, rows: np.ndarray, stream: np.ndarray) -> int:
     """Move the members that have certain values of a random column. Lists the former members in `rows`."""
     n_members, n_columns = list_members(tally, cluster, rows), tally.codes.shape[1]
@@ -92,7 +102,9 @@ def split_cluster(tally: Tally, cluster: int, target: int, rows: np.ndarray, str
         code = tally.codes[rows[position], column]
         by_lot = code != tally.codes[staying, column] and scramble(salt + code) & np.uint64(1) != 0
         if code == tally.codes[going, column] or by_lot:
-            move(tally, rows[position], target)
+            recount(tally, rows[position], target)
+    price_cluster(tally, cluster, int64(-1))
+    price_cluster(tally, target, int64(-1))
     return n_members
 
 
@@ -119,6 +131,7 @@ def start_and_descend(tally: Tally, kind: int, column: int, stream: np.ndarray) 
     for cluster in range(len(tally.counts)):
         if tally.counts[cluster, -1] == 0 and not tally.stop[0]:
             split_cluster(tally, _largest_cluster(tally), cluster, rows, stream)
+    rough_passes(tally, int64(ROUGH_PASSES))
     descend(tally, rows, int64(UNTIL_SETTLED))
 
 
@@ -131,6 +144,6 @@ def lowest_from_profiles(tally: Tally, profiles: np.ndarray, most_passes: int) -
         label_rows(tally.codes, tally.offsets, terms, len(tally.counts), tally.labels)
         count_values(tally)
         price_moves(tally)
-        descend(tally, rows, most_passes)
+        descend(tally, rows, most_passes - rough_passes(tally, most_passes))
         lowest = min(lowest, srs_of_tally(tally))
     return lowest

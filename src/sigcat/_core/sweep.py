@@ -4,8 +4,17 @@ import math
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined, int64, uint32
-from sigcat._core.tally import Tally, best_other_cluster, is_blank, move, n_answered, rounding_slack, value_at
+from sigcat._core.jit import bare_kernel, inlined, int64, subroutine, uint32
+from sigcat._core.tally import (
+    Tally,
+    best_other_cluster,
+    call_move,
+    is_blank,
+    move,
+    n_answered,
+    rounding_slack,
+    value_at,
+)
 
 # A row is worth revisiting if its margin is under this many times the mean worth of a recent move.
 _NEAR = 4
@@ -14,7 +23,7 @@ _BULKY = 256
 UNTIL_SETTLED = 2**62
 
 
-@bare_kernel
+@subroutine
 def sweep_rows(tally: Tally, rows: np.ndarray, n_listed: int, keep_within: int) -> tuple[int, int, int]:
     """One pass over the first `n_listed` of `rows`, or over all rows if that is negative.
 
@@ -39,7 +48,7 @@ def sweep_rows(tally: Tally, rows: np.ndarray, n_listed: int, keep_within: int) 
     return n_moves, int(total_worth / max(n_moves, 1)), n_kept
 
 
-@bare_kernel
+@subroutine
 def settle_rows(tally: Tally, rows: np.ndarray, n_listed: int, most_passes: int) -> None:
     for _ in range(most_passes):
         if sweep_rows(tally, rows, n_listed, int64(2**62))[0] == 0:
@@ -52,7 +61,7 @@ def _rise(count: int, copies: int) -> float:
     return (count + copies) * math.log(count + copies) - count * math.log(max(count, 1))
 
 
-@bare_kernel
+@subroutine
 def _bulk_affinity(tally: Tally, row: int, cluster: int) -> float:
     copies, n_columns = int64(tally.weights[row]), tally.codes.shape[1]
     own = copies if cluster == tally.labels[row] else 0
@@ -65,17 +74,17 @@ def _bulk_affinity(tally: Tally, row: int, cluster: int) -> float:
     return affinity
 
 
-@bare_kernel
+@subroutine
 def _move_in_bulk(tally: Tally) -> int:
     """Make the moves that pay for all copies of a row together, although they would not for one."""
     n_moves = 0
     for row in range(len(tally.codes)):
         size = tally.counts[tally.labels[row], -1]
         if tally.weights[row] > 1 and _BULKY * tally.weights[row] > size and not tally.stop[0]:
-            source, target = int64(tally.labels[row]), best_other_cluster(tally, row)[0]
+            source, target = int64(tally.labels[row]), best_other_cluster(tally, uint32(row))[0]
             rounding = 1e-9 * tally.codes.shape[1] * size
             if _bulk_affinity(tally, row, target) > _bulk_affinity(tally, row, source) + rounding:
-                move(tally, row, target)
+                call_move(tally, uint32(row), target)
                 n_moves += 1
     return n_moves
 
@@ -97,7 +106,7 @@ def settle_whole_rows(tally: Tally) -> None:
                 if affinity > highest:
                     target, highest = cluster, affinity
             if target != source:
-                move(tally, row, target)
+                call_move(tally, uint32(row), target)
                 settled = False
 
 
@@ -107,7 +116,7 @@ def descend(tally: Tally, rows: np.ndarray, most_passes: int) -> None:
 
     Late passes move only rows near a boundary, so those settle among themselves between full passes.
     """
-    near = 0
+    near = int64(0)
     for _ in range(most_passes):
         n_moves, mean_worth, n_near = sweep_rows(tally, rows, int64(-1), near)
         if n_moves == 0 and _move_in_bulk(tally) == 0:
@@ -122,4 +131,4 @@ def price_best_moves(tally: Tally, worths: np.ndarray) -> None:
     """What each row's best move is worth; positive just where a sweep would make it. Moves nothing."""
     slack = rounding_slack(tally.codes.shape[1])
     for row in range(len(tally.codes)):
-        worths[row] = best_other_cluster(tally, row)[1] - slack
+        worths[row] = best_other_cluster(tally, uint32(row))[1] - slack

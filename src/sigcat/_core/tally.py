@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel, inlined, int64
+from sigcat._core.jit import bare_kernel, inlined, int64, subroutine, uint32
 from sigcat._core.lanes import LANES, add_lanes, highest_lane, lane_table, load_lanes
 
 UNIT = 2.0**36
@@ -101,60 +101,101 @@ def n_answered(tally: Tally, cluster: int, column: int) -> int:
     return size - tally.counts[cluster, np.uint64(tally.blanks[column])]
 
 
-@bare_kernel
-def _price_blanks(tally: Tally, cluster: int) -> None:
-    """Overwrite the terms of a cluster's size and blanks with those of skipping."""
+@subroutine
+def price_cluster(tally: Tally, cluster: int, row: int) -> None:
+    """Price a cluster's size, its blanks, and the values of a row; or all values, if `row` is negative."""
+    n_columns, size = tally.codes.shape[1], tally.counts.shape[1] - 1
+    if row < 0 and tally.counts[cluster, size] + 1 < len(tally.gains):
+        for each in range(size):
+            _look_up(tally, uint32(cluster), uint32(each), tally.counts[cluster, uint32(each)])
+        _look_up_sizes(tally, uint32(cluster))
+        return
+    for each in range(size if row < 0 else n_columns):
+        value = uint32(each if row < 0 else int64(value_at(tally, row, each)))
+        tally.join[value, cluster] = gain(tally, tally.counts[cluster, value])
+        tally.leave[cluster, value] = gain(tally, tally.counts[cluster, value] - 1)
     joining = leaving = 0
-    for column in range(len(tally.blanks)):
+    for column in range(max(len(tally.blanks), 1)):
         answered = n_answered(tally, cluster, column)
         on_joining, on_leaving = gain(tally, answered), gain(tally, answered - 1)
         joining += on_joining
         leaving += on_leaving
-        if tally.blanks[column] >= 0:
-            blank = np.uint64(tally.blanks[column])
+        blank = tally.blanks[column] if len(tally.blanks) else -1
+        if blank >= 0:
             tally.join[blank, cluster], tally.leave[cluster, blank] = on_joining, on_leaving
-    tally.join[-1, cluster], tally.leave[cluster, -1] = -joining, -leaving
+    factor = 1 if len(tally.blanks) else n_columns
+    tally.join[size, cluster], tally.leave[cluster, size] = -factor * joining, -factor * leaving
 
 
 @inlined
-def _set_count(tally: Tally, cluster: int, value: int, count: int, factor: int) -> None:
-    tally.counts[cluster, value] = count
-    tally.join[value, cluster] = factor * gain(tally, count)
-    tally.leave[cluster, value] = factor * gain(tally, count - 1)
+def _look_up(tally: Tally, cluster: int, value: int, count: int) -> tuple[int, int]:
+    """Set a value's terms to the gains of a count that the table has, and return them."""
+    on_joining, on_leaving = tally.gains[np.uint64(count + 1)], tally.gains[np.uint64(count)]
+    tally.join[value, cluster], tally.leave[cluster, value] = on_joining, on_leaving
+    return on_joining, on_leaving
 
 
 @inlined
-def _add_count(tally: Tally, cluster: int, value: int, copies: int, factor: int) -> None:
-    _set_count(tally, cluster, value, tally.counts[cluster, value] + copies, factor)
-
-
-@inlined
-def _add_row(tally: Tally, row: int, cluster: int, copies: int) -> None:
+def _look_up_sizes(tally: Tally, cluster: int) -> None:
     n_columns = tally.codes.shape[1]
     size = tally.offsets[n_columns]
-    _add_count(tally, cluster, size, copies, -n_columns)
-    # No count exceeds the cluster's size, so one check spares the usual loop the logarithm's branch.
-    if tally.counts[cluster, size] + 1 < len(tally.gains):
-        for column in range(n_columns):
-            value = value_at(tally, row, column)
-            count = tally.counts[cluster, value] + copies
-            tally.counts[cluster, value] = count
-            tally.join[value, cluster] = tally.gains[np.uint64(count + 1)]
-            tally.leave[cluster, value] = tally.gains[np.uint64(count)]
-    else:
-        for column in range(n_columns):
-            _add_count(tally, cluster, value_at(tally, row, column), copies, 1)
-    if len(tally.blanks):
-        _price_blanks(tally, int64(cluster))
+    n_members = tally.counts[cluster, size]
+    joining, leaving = _look_up(tally, cluster, size, n_members)
+    all_joining, all_leaving = n_columns * joining, n_columns * leaving
+    for column in range(len(tally.blanks)):
+        if tally.blanks[column] >= 0:
+            blank = np.uint64(tally.blanks[column])
+            on_joining, on_leaving = _look_up(tally, cluster, blank, n_members - tally.counts[cluster, blank])
+            all_joining += on_joining - joining
+            all_leaving += on_leaving - leaving
+    tally.join[size, cluster], tally.leave[cluster, size] = -all_joining, -all_leaving
+
+
+@inlined
+def recount(tally: Tally, row: int, target: int) -> None:
+    """Move a row in the labels and counts alone. Both clusters' prices are then out of date."""
+    n_columns, copies, source = tally.codes.shape[1], int64(tally.weights[row]), tally.labels[row]
+    size, goal = tally.offsets[n_columns], uint32(target)
+    tally.labels[row] = goal
+    tally.counts[source, size] -= copies
+    tally.counts[goal, size] += copies
+    for column in range(n_columns):
+        value = value_at(tally, row, column)
+        tally.counts[source, value] -= copies
+        tally.counts[goal, value] += copies
 
 
 @inlined
 def move(tally: Tally, row: int, target: int) -> None:
     """Move all copies of a row to another cluster, in O(M)."""
-    copies = int64(tally.weights[row])
-    _add_row(tally, row, tally.labels[row], -copies)
-    tally.labels[row] = target
-    _add_row(tally, row, tally.labels[row], copies)
+    n_columns, copies, source = tally.codes.shape[1], int64(tally.weights[row]), tally.labels[row]
+    size, goal = tally.offsets[n_columns], uint32(target)
+    # No count exceeds the cluster's size, so one check spares the usual loop the logarithm's branch.
+    if (
+        max(tally.counts[source, size], tally.counts[goal, size] + copies) + 1 < len(tally.gains)
+        and source != goal
+    ):
+        tally.labels[row] = goal
+        tally.counts[source, size] -= copies
+        tally.counts[goal, size] += copies
+        for column in range(n_columns):
+            value = value_at(tally, row, column)
+            fewer, more = tally.counts[source, value] - copies, tally.counts[goal, value] + copies
+            tally.counts[source, value], tally.counts[goal, value] = fewer, more
+            _look_up(tally, source, value, fewer)
+            _look_up(tally, goal, value, more)
+        _look_up_sizes(tally, source)
+        _look_up_sizes(tally, goal)
+    else:
+        recount(tally, row, target)
+        price_cluster(tally, int64(source), int64(row))
+        price_cluster(tally, int64(goal), int64(row))
+
+
+@subroutine
+def call_move(tally: Tally, row: int, target: int) -> None:
+    """For loops that are not worth compiling a copy of `move` into. `row` is a uint32."""
+    move(tally, row, target)
 
 
 @inlined
@@ -196,13 +237,8 @@ def count_values(tally: Tally) -> None:
 @bare_kernel
 def price_moves(tally: Tally) -> None:
     """Fill the look-up tables from the counts."""
-    size = tally.counts.shape[1] - 1
     for cluster in range(len(tally.counts)):
-        for value in range(size + 1):
-            factor = 1 if value < size else -tally.codes.shape[1]
-            _set_count(tally, cluster, value, tally.counts[cluster, value], factor)
-        if len(tally.blanks):
-            _price_blanks(tally, cluster)
+        price_cluster(tally, cluster, int64(-1))
 
 
 @bare_kernel

@@ -113,16 +113,17 @@ def _blocks(X: pd.DataFrame | np.ndarray) -> Iterator[_Block]:
             yield _hashed(list(range(X.shape[1])[start : start + step]), X[:, start : start + step].T.ravel())
         return
     columns = _column_arrays(X)
-    alike = defaultdict(list)
+    alike, categorical = defaultdict(list), []
     for position, column in enumerate(columns):
         if isinstance(column, pd.Categorical):
-            candidates = [None, *column.categories.tolist()]
-            codes = narrowed(column.codes + 1, len(candidates))
-            yield _Block([position], codes[None], candidates, [len(candidates)])
+            categorical.append(position)
         elif step == 1:
             yield _hashed([position], column)
         else:
             alike[column.dtype].append(position)
+    for start in range(0, len(categorical), step):
+        together = categorical[start : start + step]
+        yield _already_coded(together, [columns[position] for position in together])
     for positions in alike.values():
         for start in range(0, len(positions), step):
             together = positions[start : start + step]
@@ -140,6 +141,17 @@ def _end_to_end(columns: list[Any]) -> Any:
     if isinstance(columns[0], np.ndarray):
         return np.concatenate(columns)
     return columns[0]._concat_same_type(columns)  # Part of pandas' documented interface for extensions.
+
+
+def _already_coded(positions: list[int], columns: list[pd.Categorical]) -> _Block:
+    lists: dict[int, list[Any]] = {}  # Columns often share their categories, which are slow to list.
+    for column in columns:
+        if id(column.categories) not in lists:
+            lists[id(column.categories)] = [None, *column.categories.to_numpy(object).tolist()]
+    candidates = [lists[id(column.categories)] for column in columns]
+    counts = list(map(len, candidates))
+    codes = np.array([column.codes for column in columns]) + 1
+    return _Block(positions, narrowed(codes, max(counts)), list(chain.from_iterable(candidates)), counts)
 
 
 def _hashed(positions: list[int], cells: Any) -> _Block:
