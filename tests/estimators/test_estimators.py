@@ -83,7 +83,8 @@ def test_unseen_values_are_skipped(kind):
         for m, values in enumerate(scores.categories)
     ]
     by_hand = [scores.bias + sum(scores.scores[known[m][row[m]]] for m in range(1, 6)) for row in new]
-    assert model.predict(new).tolist() == np.argmax(by_hand, axis=1).tolist()
+    with pytest.warns(UserWarning, match="not seen in fit"):
+        assert model.predict(new).tolist() == np.argmax(by_hand, axis=1).tolist()
 
 
 def test_a_new_row_goes_where_it_raises_srs_least(slow):

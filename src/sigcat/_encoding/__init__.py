@@ -1,5 +1,6 @@
 """Values to integer codes, and tables of those: weighted, collapsed, sampled and randomized."""
 
+from sigcat._encoding.caller import warn
 from sigcat._encoding.distinct import WeightedRows, collapsed, working_sample
 from sigcat._encoding.frames import as_rows, column_names, take_rows
 from sigcat._encoding.matching import respelled
@@ -32,6 +33,7 @@ __all__ = [
     "rows_to_cluster",
     "swapped",
     "take_rows",
+    "warn",
     "warn_of_non_categories",
     "working_sample",
 ]

@@ -1,12 +1,12 @@
 """Columns that hold measurements or identifiers rather than categories."""
 
 import numbers
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from sigcat._encoding.caller import warn
 from sigcat._encoding.weights import WeightedTable
 
 _MOST_NAMED = 6
@@ -21,8 +21,7 @@ def listed(names: Sequence[Any]) -> str:
     return ", ".join(map(repr, names[:_MOST_NAMED])) + more
 
 
-def warn_of_non_categories(data: WeightedTable, names: Sequence[Any], stacklevel: int) -> None:
-    """`stacklevel` is what the caller would give to `warnings.warn`."""
+def warn_of_non_categories(data: WeightedTable, names: Sequence[Any]) -> None:
     table, n_rows = data.table, data.total_weight
     suspects = [
         names[column]
@@ -30,12 +29,10 @@ def warn_of_non_categories(data: WeightedTable, names: Sequence[Any], stacklevel
         if _is_suspect(table.categories[column], n_rows)
     ]
     if suspects:
-        warnings.warn(
+        warn(
             f"Some columns look like measurements or identifiers ({listed(suspects)}). Each different value "
             "is taken as a category, unrelated to its neighbours: bin measurements (pandas.qcut) and drop "
-            "identifiers, or use sigcat.analyze, which does both.",
-            UserWarning,
-            stacklevel=stacklevel + 1,
+            "identifiers, or use sigcat.analyze, which does both."
         )
 
 

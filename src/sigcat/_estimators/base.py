@@ -55,7 +55,7 @@ class CategoricalClusterer(ClusterMixin, TransformerMixin, BaseEstimator):
         X = as_rows(X)
         check_unique(names := column_names(X))
         data = encode_weighted(X, sample_weight, self.missing)
-        warn_of_non_categories(data, names, stacklevel=3)
+        warn_of_non_categories(data, names)
         return data
 
     def _adopt(self, X: Any, data: WeightedTable, score_table: ScoreTable, labels: np.ndarray) -> None:
@@ -98,7 +98,7 @@ class CategoricalClusterer(ClusterMixin, TransformerMixin, BaseEstimator):
         if order is not None and order != sorted(order):
             table = Table(table.codes.take(order, axis=1), [table.categories[column] for column in order])
         table = in_known_values(table, self.score_table_.categories)
-        check_recognised(table, self.score_table_.categories, self._column_names, stacklevel=3)
+        check_recognised(table, self.score_table_.categories, self._column_names)
         return table
 
     def _by_value(self, numbers: np.ndarray) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """A mixture of independent categorical columns, started from optima of SRS."""
 
 import numbers
-import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy.special import logsumexp, softmax
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from sigcat._encoding import as_rows, check_count, check_weights
+from sigcat._encoding import as_rows, check_count, check_weights, warn
 from sigcat._estimators.base import CategoricalClusterer
 from sigcat._mixture import Covariates, Observations, Search, drawn, fitted, largest_first
 from sigcat._searches import ScoreTable
@@ -194,16 +193,14 @@ def _fixed_strength(smoothing: Any) -> float | None:
 
 def _warn_of_faults(converged: bool, n_iter: int, n_used: int, k: int) -> None:
     if not converged:
-        warnings.warn(
+        warn(
             f"The fit stopped after {n_iter} iterations and did not converge. Either max_iter is too low, or "
             "going on would have left clusters empty, because the table does not support that many.",
             ConvergenceWarning,
-            stacklevel=3,
         )
     if n_used < k:
-        warnings.warn(
+        warn(
             f"Only {n_used} of the {k} clusters are the likeliest for any row, so the rest are empty. "
             "The table may not support that many: see estimate_k, or use KSigCat, which fills them all.",
             ConvergenceWarning,
-            stacklevel=3,
         )

@@ -1,13 +1,12 @@
 """Holding new rows to the columns and values that a model was fitted on."""
 
-import warnings
 from collections import Counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sigcat._encoding import Table, listed, respelled
+from sigcat._encoding import Table, listed, respelled, warn
 
 # Rare values turn up in any new rows. A column is named once this share of its answers is new.
 _MUCH_UNSEEN = 0.25
@@ -48,7 +47,7 @@ def in_known_values(table: Table, known: list[list[Any]]) -> Table:
     return Table(table.codes, [respelled(*pair) for pair in zip(table.categories, known, strict=True)])
 
 
-def check_recognised(table: Table, known: list[list[Any]], names: list[Any], stacklevel: int) -> None:
+def check_recognised(table: Table, known: list[list[Any]], names: list[Any]) -> None:
     """Refuse rows of which no answer is known, and name the columns in which many are not."""
     new = {
         column: [code for code, value in enumerate(values) if value is not None and value not in seen]
@@ -74,11 +73,10 @@ def check_recognised(table: Table, known: list[list[Any]], names: list[Any], sta
     shares = {column: _share_of_answers(table, column, codes) for column, codes in new.items()}
     if much := [column for column, share in shares.items() if share >= _MUCH_UNSEEN]:
         worst = max(much, key=shares.__getitem__)
-        warnings.warn(
-            f"Many values were not seen in fit, and are skipped, in {listed([names[m] for m in much])}. For "
-            f"example {example(worst)} ({shares[worst]:.0%} of its answers are unseen).",
-            UserWarning,
-            stacklevel=stacklevel + 1,
+        warn(
+            f"Many values were not seen in fit, and are skipped, in column(s) "
+            f"{listed([names[m] for m in much])}. For example {example(worst)} "
+            f"({shares[worst]:.0%} of its answers are unseen)."
         )
 
 

@@ -71,7 +71,7 @@ def estimate_k(
     if method == "stability":
         found = find_structure(X, k_max, missing=missing, random_state=seed, n_jobs=n_jobs)
         return KEstimate(found.k, found.k == k_max < n_distinct, found.stability_by_k)
-    warn_of_non_categories(data, column_names(X), stacklevel=2)
+    warn_of_non_categories(data, column_names(X))
     if method == "auto":
         fits = {k: mixture_at(table, rows, k, seed, n_threads) for k in range(1, k_max + 1)}
         scores = evidence_scores(fits)

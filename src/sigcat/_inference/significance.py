@@ -1,6 +1,5 @@
 """Is there any structure? Compare the lowest SRS found with that of randomized tables."""
 
-import warnings
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -23,6 +22,7 @@ from sigcat._encoding import (
     permuted,
     rows_to_cluster,
     swapped,
+    warn,
     warn_of_non_categories,
 )
 from sigcat._inference.dependence import artefacts
@@ -127,7 +127,7 @@ def significance_test(
     if (rows := tested_rows(data, seed)) is not None:
         table = table.of_rows(rows)
     ks = _cluster_numbers(data.table, table.n_rows, n_clusters, labels, check_count("k_max", k_max, 2), null)
-    warn_of_non_categories(data, column_names(X), stacklevel=2)
+    warn_of_non_categories(data, column_names(X))
     if labels is not None and rows is not None:
         labels = encode_labels(labels, data.table.n_rows)[0][rows]
     given = None if labels is None else np.array([srs_of(table, labels)])
@@ -148,7 +148,7 @@ def significance_test(
             found = np.array([median_paper_srs(table, ks[0], _PAPER_OBSERVED_RUNS, seed, n_threads)])
     else:
         for artefact in artefacts(table, column_names(X)):
-            warnings.warn(artefact, UserWarning, stacklevel=2)
+            warn(artefact)
         found = interruptibly(lambda: search(shuffled))
     observed = found if given is None else given
     scale = _Scale(np.zeros(1), np.ones(1))
@@ -184,12 +184,10 @@ def significance_test(
 
 def _warn_if_weights_cost_power(data: WeightedTable, n_tested: int, pvalue: float) -> None:
     if not are_counts(data.weights) and pvalue > 0.05 and n_tested < data.table.n_rows / 4:
-        warnings.warn(
+        warn(
             f"The survey weights are so uneven that only {n_tested:,} of {data.table.n_rows:,} rows were "
             "tested, which may be too few to show structure. Trim the largest weights, or compare with a "
-            "test without them.",
-            UserWarning,
-            stacklevel=3,
+            "test without them."
         )
 
 

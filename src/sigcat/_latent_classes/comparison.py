@@ -1,6 +1,5 @@
 """Maximum-likelihood fits at several K, side by side."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +13,7 @@ from sigcat._encoding import (
     check_fits_memory,
     column_names,
     encode_weighted,
+    warn,
     warn_of_non_categories,
 )
 from sigcat._latent_classes.bootstrap import likelihood_ratio, null_ratios
@@ -113,7 +113,7 @@ def _observations(
 ) -> Observations:
     X = as_rows(X)
     encoded = encode_weighted(X, sample_weight, missing)
-    warn_of_non_categories(encoded, column_names(X), stacklevel=3)
+    warn_of_non_categories(encoded, column_names(X))
     design = Covariates.learned(covariates, len(X), encoded.kept)[1]
     return Observations(encoded.table, encoded.weights, design, least_distinct)
 
@@ -129,11 +129,10 @@ def _tested(
     statistic = likelihood_ratio(smaller, larger)
     ratios, n_unfinished = null_ratios(data, smaller, n_resamples, search, stopping)
     if n_unfinished := n_unfinished + (not (smaller.converged and larger.converged)):
-        warnings.warn(
+        warn(
             f"In the test of {smaller.n_clusters} against {larger.n_clusters} classes, a fit did not "
             f"converge on {n_unfinished} of the {n_resamples + 1} tables, so the p-value is approximate.",
             ConvergenceWarning,
-            stacklevel=3,
         )
     return LikelihoodRatio(
         statistic, float((ratios >= statistic - _TIE).sum() + 1) / (n_resamples + 1), ratios

@@ -1,6 +1,5 @@
 """One maximum-likelihood fit, as the tables that a paper reports."""
 
-import warnings
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, softmax
 
-from sigcat._encoding import Table, as_rows, check_count, column_names, encode_weighted
+from sigcat._encoding import Table, as_rows, check_count, column_names, encode_weighted, warn
 from sigcat._estimators import CategoricalMixture
 from sigcat._latent_classes.bootstrap import refits
 from sigcat._latent_classes.fit_statistics import fit_statistics, mean_posteriors
@@ -180,10 +179,8 @@ class LatentClasses:
             return from_refits(refits(self._data, self._mixture, self._n_resamples, self._search))
         errors = from_information(self._data, self._mixture)
         if np.isnan(errors.sizes).any():
-            warnings.warn(
+            warn(
                 "The model is not identified, or the fit is not at a maximum: other estimates fit these "
-                "rows as well, so there are no standard errors. Ask for fewer classes.",
-                UserWarning,
-                stacklevel=5,
+                "rows as well, so there are no standard errors. Ask for fewer classes."
             )
         return errors
