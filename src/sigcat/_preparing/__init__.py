@@ -4,9 +4,8 @@ from sigcat._preparing.choices import Choices, OptionError, find_column
 from sigcat._preparing.draft import Attribute, Decision
 from sigcat._preparing.field import counts_of
 from sigcat._preparing.recipe import Recipe
-from sigcat._preparing.released import binned, prepare
 from sigcat._preparing.roles import MOST_CATEGORIES, REASONS, RESULT_COLUMN, Role
-from sigcat._preparing.stage import Prepared, prepare_column
+from sigcat._preparing.stage import Prepared, prepare, prepare_column
 
 __all__ = [
     "MOST_CATEGORIES",
@@ -19,7 +18,6 @@ __all__ = [
     "Prepared",
     "Recipe",
     "Role",
-    "binned",
     "counts_of",
     "find_column",
     "prepare",
