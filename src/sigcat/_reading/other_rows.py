@@ -22,6 +22,8 @@ _FOOTNOTE = re.compile(
     r"(?:sources?|notes?|quelle|fuente|fonte|notas?|источник)\s*:\s*\S|\(\d+ rows?( affected)?\)$|© ?\S|# \S"
     r"|(?:generated|exported|downloaded|printed) (?:on|at|by|from)\b"
 )
+# Several words, or a run of a script that has no spaces.
+_PROSE = re.compile(r"[^\W\d] \S+ [^\W\d]|[\u0e00-\u0e7f\u3040-\u9fff]{5}")
 _FENCE = re.compile(r"(?:`{3,}|~{3,}) ?[\w+-]*")
 _RULE = re.compile(r":?-{3,}:?")
 _MOST_ROWS = 20
@@ -62,9 +64,7 @@ def without_other_rows(body: Grid, notes: list[Note]) -> Grid:
     if is_units(body, 0):
         note_left_out(body.lines[:1], "a row of units", notes)
         body = body.rows(slice(1, None))
-    end = len(body)
-    while end > max(2, len(body) - _MOST_ROWS) and _is_footnote(body, end - 1):
-        end -= 1
+    end = _start_of_footnotes(body)
     note_left_out(body.lines[end:], "a footnote", notes)
     body = body.rows(slice(end))
     totals = rows_of_totals(body)
@@ -115,9 +115,22 @@ def is_units(body: Grid, row: int) -> bool:
     return n_units > 0 or n_unknown > 1 or n_bracketed > 1
 
 
-def _is_footnote(body: Grid, row: int) -> bool:
-    filled = body.filled(row)
-    if len(filled) != 1 or not _FOOTNOTE.match(next(iter(filled.values())).casefold()):
-        return False
-    used = np.flatnonzero(body.cells[:row].any(axis=0))
-    return len(used) > 1 and min(filled) <= used[0] and body.is_alone(row, min(filled))
+def _start_of_footnotes(body: Grid) -> int:
+    """Lone cells at the end: those that begin as footnotes do, and prose below an empty line."""
+    end = len(body)
+    for row in range(len(body) - 1, max(1, len(body) - _MOST_ROWS - 1), -1):
+        filled = body.filled(row)
+        if len(filled) != 1 or not body.is_alone(row, min(filled)):
+            break
+        [(position, word)] = filled.items()
+        used = np.flatnonzero(body.cells[:row].any(axis=0))
+        is_marked = len(used) > 1 and position <= used[0] and _FOOTNOTE.match(word.casefold())
+        if not (is_marked or (len(used) > 2 and _PROSE.search(word))):
+            break
+        # Gaps higher up mean that the file is double-spaced, or that its answers span lines.
+        is_set_apart = (
+            body.lines[row] > body.lines[row - 1] + 1 and np.mean(np.diff(body.lines[:row]) > 1) < 0.2
+        )
+        if is_set_apart or (is_marked and end == row + 1):
+            end = row
+    return end

@@ -55,6 +55,8 @@ def open_source(source: Source) -> Iterator[tuple[IO[bytes], Format]]:
                 f"The file cannot be unpacked; it may be damaged or cut short ({error})."
             ) from error
         start = _start(stream)
+        if start[1:20] == bytes(7) + b"ENCRYPTEDSAV":
+            raise InputError("The SPSS file is protected by a password. Save a copy without one.")
         for signature, name in _OTHER_FORMATS.items():
             if re.match(signature, start):
                 raise _unsupported(name)

@@ -31,7 +31,7 @@ def _label(body: Grid, row: int) -> tuple[int, str]:
 
 
 def rows_of_totals(body: Grid) -> list[int]:
-    """The labelled rows at the end, or the first, that sum up the others; or a last row of bare sums."""
+    """The labelled rows at the end, or the first, that sum up the others; or a last row of bare figures."""
 
     def is_labelled(row: int) -> bool:
         position, label = _label(body, row)
@@ -43,7 +43,7 @@ def rows_of_totals(body: Grid) -> list[int]:
     start = 1 if end > 2 and is_labelled(0) else 0
     others = body.rows(slice(start, end))
     rows = [row for row in [*range(start), *range(end, len(body))] if _sums_up(body, row, others)]
-    return rows or ([end - 1] if end == len(body) and _is_bare_sums(body) else [])
+    return rows or ([end - 1] if end == len(body) and _is_bare_figures(body) else [])
 
 
 def _sums_up(body: Grid, row: int, others: Grid) -> bool:
@@ -67,10 +67,26 @@ def _sums_up(body: Grid, row: int, others: Grid) -> bool:
     return is_extreme or 2 * n_statistics > len(cells)
 
 
-def _is_bare_sums(body: Grid) -> bool:
+def _is_bare_figures(body: Grid) -> bool:
     filled = body.filled(len(body) - 1)
     if len(body) < 6 or any(isnan(loose_number(word)) for word in filled.values()):
         return False
+    return _are_sums(filled, body) or _are_means(filled, body)
+
+
+def _are_means(filled: dict[int, str], body: Grid) -> bool:
+    """Somebody may well be average, but not to more decimal places than anyone else."""
+    others, n_finer = body.rows(slice(-1)), 0
+    if sum(_places(word) > 0 for word in filled.values()) < 2:
+        return False
+    for position, word in filled.items():
+        if not _rounds_to(_statistics(others, position)[1], word):
+            return False
+        n_finer += _places(word) > max(map(_places, others.column(position, "").words))
+    return n_finer > 1
+
+
+def _are_sums(filled: dict[int, str], body: Grid) -> bool:
     others = body.rows(slice(-1))
     for position, word in filled.items():
         if not body.is_alone(len(body) - 1, position):
@@ -92,10 +108,13 @@ def _statistics(rows: Grid, position: int) -> list[float]:
     return [values.sum(), values.mean(), count, np.median(values), *spreads, values.min(), values.max()]
 
 
+def _places(word: str) -> int:
+    return len(f"{loose_number(word):.15g}".partition(".")[2])
+
+
 def _rounds_to(value: float, word: str) -> bool:
-    number = loose_number(word)
-    places = len(f"{number:.15g}".partition(".")[2])
-    return isclose(value, number, rel_tol=1e-9, abs_tol=0.51 * 10.0**-places if places else 0)
+    places = _places(word)
+    return isclose(value, loose_number(word), rel_tol=1e-9, abs_tol=0.51 * 10.0**-places if places else 0)
 
 
 def ends_like_totals(body: Grid) -> bool:
