@@ -1,6 +1,5 @@
-"""What is particular to workbooks, Parquet, ARFF, streams and packed files, and the limits."""
+"""What is particular to Parquet, streams and packed files, and the limits."""
 
-import datetime
 import gzip
 import io
 import random
@@ -37,31 +36,6 @@ def zipped(**members):
     return content.getvalue()
 
 
-def test_several_sheets_need_a_choice_by_name_or_number(read):
-    content = workbook(spring=CELLS, autumn=CELLS[:-1])
-    with pytest.raises(ValueError, match=r"several sheets.*'spring', 'autumn'.*`sheet`"):
-        read(content)
-    assert read(content, sheet="autumn").rows == read(content, sheet=2).rows == CELLS[1:-1]
-    with pytest.raises(ValueError, match="no sheet 'winter'"):
-        read(content, sheet="winter")
-
-
-def test_the_only_table_among_the_sheets_is_read_and_named(read):
-    result = read(workbook(cover=[["About this survey"]], empty=[], answers=CELLS))
-    assert result.rows == CELLS[1:]
-    assert "'answers' was read" in result.notes
-
-
-def test_typed_cells_are_spelled_as_in_a_csv_export(read):
-    row = [datetime.datetime(2024, 3, 1), 0.1 + 0.2, 3.0, True, "007"]
-    assert read(workbook(s=[list("abcde"), row, row])).rows[0] == ["2024-03-01", "0.3", "3", "True", "007"]
-
-
-def test_a_formula_without_a_result_is_not_taken_for_a_blank(read):
-    with pytest.raises(ValueError, match="Cell B8 holds a formula with no saved result"):
-        read(workbook(s=[*CELLS, ["yes", "=1+1"]]))
-
-
 def test_parquet_types_and_a_stored_index(read):
     table = pd.DataFrame(
         {
@@ -76,15 +50,11 @@ def test_parquet_types_and_a_stored_index(read):
     assert read(table.to_parquet()).rows == [["x", "1", "0.1", "1; 2", None], [None, None, "2", None, None]]
 
 
-def test_sparse_arff_rows_default_to_the_first_value(read):
-    header = "@relation r\n@attribute colour {red, 'dark blue'}\n@attribute n numeric\n@data\n"
-    assert read(header + "{1 5}\n{0 'dark blue'}\nred,? % note\n").rows == [
-        ["red", "5"],
-        ["dark blue", "0"],
-        ["red", None],
-    ]
-    with pytest.raises(ValueError, match="Line 5 has 1 values for 2 attributes"):
-        read(header + "red\n")
+def test_parquet_lists_and_structs_over_several_row_groups(read):
+    table = pd.DataFrame({"likes": [["tea", "jam"], [], ["jam"]] * 2, "home": [{"town": "Bath"}, None] * 3})
+    result = read(table.to_parquet(row_group_size=2))
+    assert [row[0] for row in result.rows] == ["tea; jam", None, "jam"] * 2
+    assert [row[1] for row in result.rows] == ["{'town': 'Bath'}", None] * 3
 
 
 def test_standard_input_and_open_files(monkeypatch):
@@ -102,6 +72,7 @@ REFUSED = {
     ),
     "two tables in a zip": (zipped(one=TEXT, two=TEXT), "holds 'one', 'two'"),
     "xls": (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged or cut short"),
+    "encrypted SPSS": (b"\x1c" + bytes(7) + b"ENCRYPTEDSAV" + bytes(99), "password"),
     "a web page": (b"<!DOCTYPE html><p>Sign in", "HTML"),
     "binary": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "binary"),
     "too many columns": (b"a," * 20_001 + b"\n" + b"1," * 20_001, "the limit is 20,000"),

@@ -34,8 +34,9 @@ def test_surveymonkey_labels_continue_the_question_to_their_left(read):
     assert "2 rows" in result.notes
 
 
-def test_qualtrics_has_three_header_rows(read):
-    marks = ",".join(f'"{{""ImportId"":""QID{number}""}}"' for number in range(3))
+@pytest.mark.parametrize("mark", ['"{""ImportId"":""QID#""}"', "{'ImportId': 'QID#'}"])
+def test_qualtrics_has_three_header_rows(read, mark):
+    marks = ",".join(mark.replace("#", number) for number in "123")
     result = read(f"Q1,Q2,Q3\nDo you cook?,Colour,Cars\n{marks}\n{BODY}")
     assert (result.names, result.rows) == (["Q1 [Do you cook?]", "Q2 [Colour]", "Q3 [Cars]"], ROWS)
 

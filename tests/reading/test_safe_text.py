@@ -13,8 +13,10 @@ def test_numbers_and_ordinary_text_are_left_alone(cell):
     assert for_spreadsheet(cell) == cell
 
 
-def test_a_formula_after_another_separator_is_disarmed():
-    assert for_spreadsheet("a;=1+1") == "a;'=1+1"
+@pytest.mark.parametrize("separator", [";", "\t", "\n"])
+@pytest.mark.parametrize("formula", ["=1+1", "+1+1", "-A1", "＝1", "@A1"])
+def test_a_formula_after_another_separator_is_disarmed(separator, formula):
+    assert for_spreadsheet(f"a{separator}{formula}") == f"a{separator}'{formula}"
 
 
 def test_control_characters_are_spelled_out():

@@ -96,6 +96,33 @@ def test_a_legacy_code_page_is_detected_and_reported(read, encoding, words):
     assert f"read as {encoding}" in result.notes
 
 
+@pytest.mark.parametrize("encoding", ["mac_roman", "cp1252"])
+@pytest.mark.parametrize(
+    "word", ["Don’t know", "18–24", "café", "Très bien", "Männlich", "Sí", "España", "Não", "“Other”", "groß"]
+)
+def test_one_special_character_tells_mac_from_windows(read, encoding, word):
+    assert read(f"n,answer\n1,plain\n2,{word}\n3,plain\n".encode(encoding)).rows[1][1] == word
+
+
+@pytest.mark.parametrize("delimiter", [",", ";"])
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["10.179.217.247", "192.168.100.200"],
+        ["10.179.217.247", "8.8.8.8"],
+        ["1.2.3", "1.100.200", "2.0", "2.10"],
+        ["1.9", "1.10", "1.1"],
+        ["555.123.4567", "01.02.2024"],
+    ],
+)
+def test_dotted_text_is_no_number(column, cells, delimiter):
+    assert column(cells, delimiter)[0] == cells
+
+
+def test_amounts_with_thousands_points_are_numbers(column):
+    assert column(["1.250.000", "980.000", "12.500"], ";")[0] == ["1250000", "980000", "12500"]
+
+
 def test_the_encoding_can_be_named(read):
     content = "a,b\nnaïve,1\nnaïve,1\n".encode("mac_roman")
     assert read(content, encoding="mac_roman").rows[0] == ["naïve", "1"]
