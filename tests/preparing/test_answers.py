@@ -129,3 +129,34 @@ def test_nine_is_a_refusal_only_after_the_scales_of_several_columns(prepared, ra
 
 def test_one_old_person_among_students_stays(prepared, questions):
     assert prepared(questions(97) | {"age": [*range(18, 26)] * 12 + [99]}).table["age"].notna().all()
+
+
+@pytest.mark.parametrize(
+    ("name", "choices"),
+    [("Q4", ["Tea", "Milk", "Otro"]), ("Q4", [1, 2, 96]), ("If other, what do you drink?", ["a", "b", "c"])],
+)
+def test_a_box_that_opens_after_other_is_left_out(prepared, questions, name, choices):
+    box = ["secret"] * 40 + ["teal"] * 16 + ["mauve", "rust", "sand", "plum"] + [""] * 140
+    chosen = [choices[2]] * 60 + choices[:2] * 70
+    assert prepared(questions(200) | {"Q3": chosen, name: box}).left_out == {name: "free text"}
+
+
+@pytest.mark.parametrize("mark", ["Other (please specify):", "Muu vastaus: ", "Egyebek:"])
+def test_write_ins_that_the_platform_marks_are_pooled_however_many(prepared, questions, typed, mark):
+    marked = [mark + text for text in typed(90) + ["secret"] * 20]
+    result = prepared(questions(200) | {"Q3": marked + ["Tea", "Milk", "Juice"] * 30})
+    assert result.table["Q3"].value_counts().to_dict() == {"(other)": 110, "Tea": 30, "Milk": 30, "Juice": 30}
+
+
+def test_a_rare_end_of_a_numbered_scale_is_not_pooled(prepared, questions):
+    answers = ["(1) a source of joy", "(2)", "(3)"] * 20 + ["(4) a source of pain"]
+    assert prepared(questions(61) | {"Q3": answers}).table["Q3"].tolist() == answers
+
+
+def test_ticked_suggestions_are_no_comments(prepared, questions, random):
+    options = np.array(
+        [f"More {thing}" for thing in ["trees", "lamps", "paths", "bins", "seats", "signs", "ponds"]]
+    )
+    cells = [", ".join(options[random.random(7) < 0.5]) for _ in range(100)]
+    name = "Which suggestions do you support?"
+    assert set(prepared(questions(100) | {name: cells}).split[name]) == set(options)

@@ -90,6 +90,21 @@ EXPORTS = {
         },
         {},
     ),
+    "Alchemer": (
+        {"Response ID": "counter", "Time Started": "time", "Status": ["Complete", "Partial"]}
+        | {
+            "User Agent": ["Mozilla/5.0 a", "Mozilla/5.0 b"],
+            "Longitude": "fractions",
+            "Latitude": "fractions",
+        }
+        | {"Country": ["Chile", "Peru"], "City": ["Lima", "Arica"], "State/Region": list("ab")},
+        {},
+    ),
+    "a platform that notes the browser and the country": (
+        {"Identifier": "counter", "Browser": ["Chrome", "Safari", "Mobile Safari"], "Country": ["US", "IL"]}
+        | {"Time Started": "time", "Duration": "seconds", "Ending Time": "time"},
+        {},
+    ),
     "Typeform": ({}, {"Response Type": ["completed", "partial"], "utm_source": ["mail", "ad"]}),
     "a quiz in Google Forms": ({"タイムスタンプ": "time", "スコア": ["3 / 5", "4 / 5", "5 / 5"]}, {}),
 }
@@ -113,6 +128,7 @@ def test_only_the_questions_of_an_export_are_used(prepared, questions, make, pla
         ("Duration", ["Under a year", "1-2 years", "Longer"]),
         ("Duration", [1, 2, 3, 7, 14]),
         ("Language", ["Welsh", "English"]),
+        ("Country", ["Chile", "Peru"]),
         ("Progress", ["None", "Some", "A lot"]),
         ("Browser", ["Edge", "Firefox"]),
         ("Was the interviewer polite?", ["Yes", "No"]),
@@ -164,3 +180,14 @@ def test_a_home_made_export(prepared, questions, make):
     }
     after = {"Q1_time": "fractions", "Q2_time": "fractions", "sleep_time": "fractions"}
     assert prepared(make(before) | questions(N) | make(after)).columns_used == ["Q1", "Q2", "sleep_time"]
+
+
+def test_a_display_order_that_differs_in_every_row_is_not_split(prepared, questions, random):
+    orders = ["|".join(random.permutation(list("ABCDEFGHIJ"))) for _ in range(N)]
+    assert prepared(questions(N) | {"Order": orders}).columns_used == ["Q1", "Q2"]
+
+
+def test_texts_that_older_qualtrics_marks_as_shown_are_no_ticks(prepared, questions, make):
+    block = make({"V1": "response", "V2": ["Default Response Set"]})
+    ones = make({name: ["1", ""] for name in ("Q5", "Q6", "Q7_1", "Q7_2")})
+    assert prepared(block | ones | questions(N)).columns_used == ["Q7_1", "Q7_2", "Q1", "Q2"]

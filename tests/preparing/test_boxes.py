@@ -110,3 +110,17 @@ def test_dummies_as_r_writes_them(prepared, questions, random):
         .astype(str)
         .equals(original.astype(str))
     )
+
+
+def test_a_grid_saved_as_a_column_a_cell_becomes_a_question_a_row(prepared, random):
+    points = ["Bad", "Fair", "Good"]
+    truth = {option: random.choice(points, N) for option in OPTIONS}
+    result = prepared(
+        {
+            f"How is it? [{option} - {point}]": np.where(answers == point, point, "")
+            for option, answers in truth.items()
+            for point in points
+        }
+    )
+    assert [attribute.item for attribute in result.attributes.values()] == OPTIONS
+    assert result.table.to_numpy().T.tolist() == [answers.tolist() for answers in truth.values()]

@@ -11,7 +11,7 @@ from sigcat._reading import as_number
 # Thousands are parted in many ways, and in India by twos above the first three.
 _PARTING = r"[ ,.'\u00a0\u202f](?=\d{3}(?!\d))|,(?=\d\d,\d{3})"
 _AMOUNT = re.compile(rf"((?:(?<![\w\s%])\s?-|^-)?\d+(?:(?:{_PARTING})\d+)*(?:[.,]\d+)?) ?([^\W\d]*)")
-_NUMBERED = re.compile(r"\(?-?\d+(?:$|[.):]? ?[-–=:]? ?[^\W\d]|[.):=] )")
+_NUMBERED = re.compile(r"\(?-?\d+(?:\)?$|[.):]? ?[-–=:]? ?[^\W\d]|[.):=] )")
 
 Scores = list[float | None]  # None where an answer has no place
 

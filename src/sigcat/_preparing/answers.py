@@ -1,5 +1,7 @@
 """The last rule: each column that is still open becomes one attribute, or is left out."""
 
+import re
+
 import numpy as np
 
 from sigcat._preparing.bins import exact_names, quantile_edges, readable_names, rounded_edges
@@ -81,7 +83,7 @@ def answers_step(field: Field, is_option: np.ndarray | None, blanks: list[str], 
     pooled = None
     if is_option is not None:
         # Where the form has its own `Other`, what was typed belongs there.
-        pooled = next((word for word in words if folded(word) in OTHER), POOLED)
+        pooled = next((word for word in words if folded(re.split("[(:]", word)[0] or word) in OTHER), POOLED)
         words += [pooled] * (pooled not in words)
     return Answers([field.name], [field.name], words, n_ordered, blanks, pooled)
 

@@ -22,7 +22,7 @@ from sigcat._preparing.layouts import found_by_layout, is_measured
 from sigcat._preparing.roles import Role, mostly
 from sigcat._preparing.words import folded, name_words
 
-_STAMP = re.compile(r"(?:\D{0,12}\d{1,4}\D{1,12}\d{1,4}\D{1,12}\d{1,4}).{0,12}?\d[:.h]\d\d.{0,25}")
+_STAMP = re.compile(r"(?![\d.]+$)(?:\D{0,12}\d{1,4}\D{1,12}\d{1,4}\D{1,12}\d{1,4}).{0,12}?\d[:.h]\d\d.{0,25}")
 
 Found = Iterator[tuple[str, str]]  # a column, and what it is
 
@@ -30,28 +30,32 @@ Found = Iterator[tuple[str, str]]  # a column, and what it is
 def leave_out_bookkeeping(draft: Draft) -> None:
     _recognise_more(draft)
     found = dict(found_by_layout(draft)) | dict(_by_name_or_content(draft)) | dict(_by_import_id(draft))
+    found |= dict(_shown_texts(draft))
     draft.is_export = len(found) >= 2
     found |= found_by_company(draft, found)
     found |= _copies_of(draft, found)
     for field in draft.open():
-        if field.name in found and draft.roles[field.name] not in PLAIN_ROLES:
+        if field.name in found and draft.roles[field.name] in PLAIN_ROLES:
+            draft.leave_out(field.name, draft.roles[field.name])
+        elif field.name in found:
             draft.leave_out(field.name, Role.BOOKKEEPING, f"{found[field.name]}, not an answer")
     for field in draft.open(Role.CONTINUOUS, Role.CATEGORIES):
         if _is_weight(field, draft):
             draft.leave_out(
                 field.name, Role.WEIGHT, "it looks like a survey weight, which --weight would apply"
             )
-        elif field.counts.max() >= 0.95 * field.n_filled and _asks_consent(field, draft):
+        elif field.counts.max() >= 0.9 * field.n_filled and _asks_consent(field, draft):
             because = "it is a consent or attention item that nearly everyone passed"
             draft.leave_out(field.name, Role.BOOKKEEPING, because)
 
 
 def _recognise_more(draft: Draft) -> None:
     """Times as other languages write them, and numbers of telephones, documents or postal areas."""
-    for field in draft.open(Role.IDENTIFIER, Role.FREE_TEXT, Role.MANY_VALUES, Role.CONTINUOUS):
-        if len(field.words) > 20 and mostly(_STAMP, field.sample):
+    for field in draft.open():
+        is_varied = len(field.words) > 20 and draft.roles[field.name] not in (Role.CATEGORIES, Role.TIMESTAMP)
+        if is_varied and mostly(_STAMP, field.sample):
             draft.roles[field.name] = Role.TIMESTAMP
-        elif len(field.words) > 20 and field.is_numeric and _are_serials(field):
+        elif (is_varied or len(field.words) == field.n_filled) and field.is_numeric and _are_serials(field):
             draft.roles[field.name] = Role.IDENTIFIER
 
 
@@ -76,6 +80,16 @@ def _by_import_id(draft: Draft) -> Found:
             yield name, "it is a timer, a display order or a detail of the browser"
         elif has_questions and not platforms.QUALTRICS_QUESTION.fullmatch(id_):
             yield name, "Qualtrics marks it as its own or as embedded data"
+
+
+def _shown_texts(draft: Draft) -> Found:
+    """Older Qualtrics files give an instruction a column, with 1 for all who were shown it."""
+    if not any(field.words == ["Default Response Set"] for field in draft.open()[:3]):
+        return
+    for field in draft.open(Role.CATEGORIES):
+        code = draft.reading.platform_ids.get(field.name, field.name.partition(" [")[0])
+        if field.words == ["1"] and not re.search(r"[-_]x?\d+\)?$", code):
+            yield field.name, "it says that a text was shown"
 
 
 def _by_name_or_content(draft: Draft) -> Found:
@@ -113,10 +127,10 @@ def _is_machine_made(field: Field) -> bool:
 
 def _is_form_status(code: str, field: Field, draft: Draft) -> bool:
     """REDCap ends each form with 0 (incomplete), 1 (unverified) or 2 (complete)."""
-    if not (code.endswith("_complete") or code == "Complete?") or len(field.words) > 3:
+    if not re.fullmatch(r".*_complete(?:\.factor)?|Complete\?", code) or len(field.words) > 3:
         return False
     words = set(field.folded_words)
-    is_redcap = folded(draft.names[0]) == "record id" or ("2" in words and "1" not in words)
+    is_redcap = "record id" in map(folded, draft.names[:2]) or ("2" in words and "1" not in words)
     is_last = field.name == draft.names[-1] and "2" in words
     return words <= {"complete", "incomplete", "unverified"} or (
         words <= {"0", "1", "2"} and (is_redcap or is_last)

@@ -15,6 +15,7 @@ from sigcat._preparing.words import folded, name_words
 # These keep the reason that they have in any table.
 PLAIN_ROLES = (Role.EMPTY, Role.CONSTANT, Role.IDENTIFIER, Role.TIMESTAMP, Role.EARLIER_RESULT)
 LONGEST_NAME = 300
+_SENSED = (platforms.DEVICE, platforms.PLACE, platforms.AREA)
 
 
 def code_of(name: str, draft: Draft) -> str:
@@ -52,17 +53,24 @@ def found_by_company(draft: Draft, found: dict[str, str]) -> dict[str, str]:
     ]
     # One such name may be a question's. Several in a row, beside a time, are a home-made export's.
     is_doubtful = {names[position] for position, _ in doubtful}
+    areas = {names[position] for position, kind in doubtful if kind is platforms.AREA}
     for _, group in groupby(names, lambda name: name in is_doubtful or name in machine_made):
         run = list(group)
         is_dated = any(draft.roles[name] is Role.TIMESTAMP for name in run)
-        draft.is_export |= is_dated and len(is_doubtful.intersection(run)) >= 3
-    devices = {position for position, kind in doubtful if kind is platforms.DEVICE}
+        n_doubtful = len(is_doubtful.intersection(run) - areas) + (not areas.isdisjoint(run))
+        draft.is_export |= is_dated and n_doubtful >= 3
+    kinds = dict(doubtful)
     for position, kind in [*doubtful, *reversed(doubtful)]:
         name = names[position]
         near = [p for p in (position - 1, position + 1) if 0 <= p < len(names)]
         sides = [names[p] in machine_made for p in near]
-        is_paired = position in devices and draft.is_export and any(sides) and not devices.isdisjoint(near)
-        if name not in more and (is_paired or _fits(kind, draft.fields[name], sides, draft.is_export)):
+        if kind is platforms.AREA:  # forms often ask for it first, so only a sensor's company counts
+            fits = draft.is_export and kinds.get(position - 1) in _SENSED and sides[0]
+        elif kind is platforms.DEVICE and any(kinds.get(p) in _SENSED for p in near):
+            fits = draft.is_export and any(sides)
+        else:
+            fits = _fits(kind, draft.fields[name], sides, draft.is_export)
+        if fits and name not in more:
             more[name] = "its name, its contents and its place are those of a survey platform's own record"
             machine_made.add(name)
     return more
@@ -75,10 +83,7 @@ def _kind(name: str, draft: Draft) -> frozenset[str] | None:
     if names_interviewer(code_of(name, draft), platforms.SUPERVISOR):
         return platforms.SUPERVISOR
     kinds = (platforms.STATUS, platforms.DURATION, platforms.PROGRESS, platforms.LANGUAGE)
-    return next(
-        (kind for kind in (*kinds, platforms.PLACE, platforms.DEVICE, platforms.DOUBTFUL) if keys & kind),
-        None,
-    )
+    return next((kind for kind in (*kinds, *_SENSED, platforms.DOUBTFUL) if keys & kind), None)
 
 
 def _fits(kind: frozenset[str], field: Field, sides: list[bool], is_export: bool) -> bool:

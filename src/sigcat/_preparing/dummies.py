@@ -1,5 +1,6 @@
 """Putting a question back together from the 0/1 columns that spell it."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from os.path import commonprefix
@@ -9,6 +10,7 @@ import numpy as np
 from sigcat._preparing.boxes import Box, boxes_of, stems_of
 from sigcat._preparing.draft import Attribute, Draft
 from sigcat._preparing.order import scale_order
+from sigcat._preparing.questions import Question
 from sigcat._preparing.roles import MOST_CATEGORIES, Role
 from sigcat._preparing.steps import OneOf
 from sigcat._reading import listed, quoted
@@ -38,9 +40,12 @@ def rebuild_questions(draft: Draft) -> None:
         columns = [box.name for box in members]
         off = [box.off_words(draft) for box in members]
         question = draft.questions[columns[0]]
+        row = (
+            stem.removeprefix(question.text)[2:-1] if question.item and stem.startswith(question.text) else ""
+        )
         draft.use(
             OneOf(columns, [name], labels + [_NONE] * has_none, off, n_ordered),
-            [Attribute(name, question.text if question.item else name, n_ordered=n_ordered)],
+            [Attribute(name, question.text if question.item else name, row, n_ordered=n_ordered)],
         )
         text = f"No row has more than one of {listed([*map(quoted, columns)])}, so they became one question."
         draft.decide(name, KIND, text)
@@ -50,14 +55,10 @@ def _by_name(boxes: list[Box], draft: Draft) -> Iterator[tuple[str, list[Box], l
     """Sets that share the start of their names, wherever they stand."""
     groups: defaultdict[str, dict[Box, str]] = defaultdict(dict)
     for box in boxes:
-        question = draft.questions[box.name]
-        stems = [(question.text, question.item)] if question.item else stems_of(question.code)[:8]
-        for stem, label in stems:
+        for stem, label in _stems(draft.questions[box.name]):
             groups[stem][box] = box.on if box.holds_its_label and box.n_on > 1 else label
     kept = [draft.questions[name] for name, role in draft.chosen.items() if role is Role.CATEGORIES]
-    undone = {
-        question.text if question.item else stem for question in kept for stem, _ in stems_of(question.code)
-    }
+    undone = {stem for question in kept for stem, _ in _stems(question)}
     taken: set[Box] = set()
     for stem in sorted(groups, key=len):
         members, labels = list(groups[stem]), list(groups[stem].values())
@@ -66,6 +67,14 @@ def _by_name(boxes: list[Box], draft: Draft) -> Iterator[tuple[str, list[Box], l
         if len({*labels, _NONE}) > len(labels) and _are_exclusive(members) and _is_no_accident(members):
             taken.update(members)
             yield stem, members, labels
+
+
+def _stems(question: Question) -> list[tuple[str, str]]:
+    """In a grid saved as a column a cell, `Q [row - answer]` is an answer to `Q [row]`."""
+    if not question.item:
+        return stems_of(question.code)[:8]
+    rows = [(question.item[: j.start()], question.item[j.end() :]) for j in re.finditer(" - ", question.item)]
+    return [(question.text, question.item), *((f"{question.text} [{row}]", label) for row, label in rows[:4])]
 
 
 def _by_position(boxes: list[Box], draft: Draft) -> Iterator[tuple[str, list[Box], list[str]]]:

@@ -19,9 +19,10 @@ CERTAIN = _names(
     ExternalDataReference, LocationLatitude, LocationLongitude, LocationAccuracy, DistributionChannel,
     UserLanguage, Q_TotalDuration, Q_URL, Q_Language, Q_TerminateFlag, Q_DataPolicyViolations,
     Q_BallotBoxStuffing, Q_UnansweredPercentage, Q_UnansweredQuestions, Q_StraightliningCount,
-    Q_StraightliningPercentage, PROLIFIC_PID, STUDY_ID, SESSION_ID, workerId, assignmentId, hitId, mTurkCode,
-    psid, RISN, transaction_id, Respondent ID, Collector ID, Custom Data, collector_nm, Network ID,
-    Start Date (UTC), Stage Date (UTC), Submit Date (UTC), Last modified time, Completion time, Quiz feedback,
+    Q_StraightliningPercentage, PROLIFIC_PID, STUDY_ID, SESSION_ID, workerId, assignmentId, hitId,
+    mTurkCode, PanelName, Panel ID, Panelist ID, Panel Provider, Sample Source, TargetGroupName, psid, RISN,
+    transaction_id, Respondent ID, Collector ID, Custom Data, collector_nm, Network ID, Start Date (UTC),
+    Stage Date (UTC), Submit Date (UTC), Last modified time, Completion time, Quiz feedback,
     Grade posted time, deviceid, subscriberid, simid, simserial, devicephonenum, imei, instanceID,
     instanceName, rootUuid, deprecatedID, formdef_version, formdef_id, SubmissionDate, SubmitterID,
     SubmitterName, AttachmentsPresent, AttachmentsExpected, ReviewState, FormVersion, review_quality,
@@ -33,15 +34,15 @@ CERTAIN = _names(
     Starttaal, Begintaal, Ostatnia strona, Język początkowy, Последняя страница, Начальный язык,
     Survey Identifier, Survey Timestamp, Repeat Instrument, Repeat Instance, Data Access Group, user agent,
     http_user_agent, QUESTNNR, TIME_SUM, TIME_RSI, MAXPAGE, MISSREL, DEG_TIME, MAILSENT, LASTDATA, Q_VIEWER,
-    dispcode, lfdn, external_lfdn, ext_host, quota_assignment, quota_rejected_id, page_history, hflip, vflip,
-    output_mode, date_of_last_access, date_of_first_mail, remote address, http referer, Время заполнения,
-    所用时间, 来源详情, 来自IP, 提交答卷时间"""
+    dispcode, lfdn, external_lfdn, ext_host, quota_assignment, quota_rejected_id, page_history, hflip,
+    vflip, output_mode, date_of_last_access, date_of_first_mail, remote address, http referer,
+    Время заполнения, 所用时间, 来源详情, 来自IP, 提交答卷时间"""
 )
 _CERTAIN_FORMS = [
     # Qualtrics: timers, display order, text analysis, scores and fraud checks
     r"(?:.*[ _.\-\[])?(?:(?:first|last)[ _.]?click|page[ _.]?submit|click[ _.]?count)\]?(?:[ ._]+\d+)?",
     r".*(?:[ _]-? ?display order| - (?:parent topics|topics|sentiment))\b.*",
-    r"(?-i:.*_DO(?:_.*)?|DO[-_](?:Q|BR|BL)[-_].*|FL_\d+_DO.*)",
+    r"(?-i:.*_DO(?:_.*)?|[DR]O[-_](?:Q|BR|BL)[-_].*|FL_\d+_DO.*|SC0(?:_\d)?)",
     r"q_(?:recaptcha|relevantid|duplicate).*",
     # Kobo and ODK, also after R has put an X in front
     r"x?_+(?:id|uuid|index|status|notes|tags|version_*\d*|submission_.*|submitted_by|validation_status)",
@@ -83,6 +84,8 @@ DURATION = _names(
 PROGRESS = _names("progress, progreso, progresso, progression, Fortschritt, last page")
 LANGUAGE = _names("language, lang, locale, survey language, idioma, langue, Sprache, lingua, taal")
 PLACE = _names("latitude, longitude, lat, lon, long, lng, altitude, latitud, longitud, gps, geopoint")
+# What a platform works out from the network address.
+AREA = _names("country, country code, city, region, state region, postal, continent, geo country, geo city")
 DEVICE = _names(
     """browser, browser version, device, device type, os, operating system, platform, resolution,
     screen resolution, screen width, screen height, dispositivo, navegador, navigateur, appareil, Gerät,
@@ -127,7 +130,9 @@ MACHINE_VALUE = re.compile(
     | submitted_via_web | v[A-Za-z\d]{21}
     |(?:Windows|Android|iOS|MacOS).*(?:Desktop\ /\ Laptop|Phone\ /\ Tablet)"""
 )
-POSTCODE = re.compile(r"\b(?:zip|post ?code|postal|postleitzahl|plz|cep|cap|pin ?code|kod pocztowy|индекс)\b")
+POSTCODE = re.compile(
+    r"\b(?:zip|(?:zip|post) ?code|postal|postleitzahl|plz|cep|cap|pin ?code|kod pocztowy|индекс)\b"
+)
 SCREEN = re.compile(r"\d{3,4} ?x ?\d{3,4}")
 QUIZ_SCORE = re.compile(r"\d+(?:[.,]\d+)? / \d+")
 CONSENT = re.compile(

@@ -19,9 +19,10 @@ from sigcat._preparing.recipe import Recipe
 from sigcat._preparing.refusals import blank_non_answers
 from sigcat._preparing.roles import Role
 from sigcat._preparing.steps import NOT_A_NUMBER, Answers, Joined, Ranges
+from sigcat._preparing.text_boxes import leave_out_text_boxes
 from sigcat._preparing.ticks import keep_options_once, read_tick_blocks
 from sigcat._preparing.totals import leave_out_totals
-from sigcat._preparing.typed import leave_out_text_boxes, options_of
+from sigcat._preparing.typed import options_of
 from sigcat._reading import Note, Reading
 
 # Each rule sees only the columns that those before it left open.

@@ -5,28 +5,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from sigcat._preparing.amounts import by_numbering
 from sigcat._preparing.draft import Draft
 from sigcat._preparing.field import Field
 from sigcat._preparing.order import beyond_scale_words
-from sigcat._preparing.roles import MOST_CATEGORIES, Role
-from sigcat._preparing.words import (
-    COMMENT,
-    NO,
-    NOTHING,
-    OPEN_QUESTION,
-    OTHER,
-    TICKED,
-    UNTICKED,
-    YES,
-    folded,
-    name_words,
-)
+from sigcat._preparing.roles import MOST_CATEGORIES
+from sigcat._preparing.words import NO, NOTHING, OTHER, YES, folded
 
 _TINY_TABLE = 12
 _MOST_POINTS = 30
 _LONGEST_CODE = 3
-_MARKS = YES | NO | TICKED | UNTICKED
-_BOX_WORDS = OTHER | COMMENT
 
 
 def least_rows(n_answered: int, n_rows: int, *, has_typing: bool) -> int:
@@ -47,19 +35,37 @@ def options_of(field: Field, draft: Draft) -> np.ndarray:
     # In a table of counts, one row may stand for many people.
     weights = draft.reading.weights
     is_counted = weights is not None and len(field.words) <= 12 and not (weights % 1).any()
-    if (is_counted or len(field) < _TINY_TABLE) and not any(_is_phrase(word) for word in field.words):
+    if (is_counted or len(field) < _TINY_TABLE) and not any(is_phrase(word) for word in field.words):
         return np.ones(len(field.words), bool)
-    is_vouched = _is_vouched(field, draft)
-    has_typing = int(((field.counts == 1) & ~is_vouched).sum()) >= 2
-    return is_vouched | (field.counts >= least_rows(field.n_filled, len(field), has_typing=has_typing))
+    is_vouched, is_marked = vouched(field, draft), _marked_as_typed(field)
+    has_typing = int(((field.counts == 1) & ~is_vouched & ~is_marked).sum()) >= 2
+    is_common = field.counts >= least_rows(field.n_filled, len(field), has_typing=has_typing)
+    return (is_vouched | is_common) & ~is_marked
 
 
-def _is_phrase(word: str) -> bool:
+def _marked_as_typed(field: Field) -> np.ndarray:
+    """Some platforms write `Other: ` before what was typed, in the form's own words."""
+    heads = [head if rest else "" for head, _, rest in (word.partition(":") for word in field.words)]
+    n_words = Counter(head for head in heads if head and not head[-1].isdecimal())
+    n_once = Counter(head for head, count in zip(heads, field.counts, strict=True) if count == 1)
+    marks = {
+        head
+        for head, count in n_words.items()
+        if (n_once[head] >= 1 and folded(head).partition(" ")[0] in OTHER)
+        or n_once[head] >= max(5, count / 2)
+    }
+    is_marked = np.array([head in marks for head in heads])
+    return is_marked & (field.counts[is_marked].sum() < 0.7 * field.n_filled)
+
+
+def is_phrase(word: str) -> bool:
     return len(word.split()) >= 3 or len(word) > (20 if word.isascii() else 10)
 
 
-def _is_vouched(field: Field, draft: Draft) -> np.ndarray:
+def vouched(field: Field, draft: Draft) -> np.ndarray:
     """Rare words that are options all the same: numbers among numbers, or a scale's own points."""
+    if 4 <= len(field.words) <= _MOST_POINTS and None not in by_numbering(field.words):
+        return np.ones(len(field.words), bool)
     if field.is_numeric:
         return ~np.isnan(field.numbers) | np.array([len(word) == 1 for word in field.words])
     if len(field.words) > _MOST_POINTS:
@@ -77,7 +83,8 @@ def _is_vouched(field: Field, draft: Draft) -> np.ndarray:
 
 def is_closed(field: Field, is_option: np.ndarray) -> bool:
     """Whether the options account for the answers, so that the rest are a few write-ins."""
-    n_options, n_typed = np.count_nonzero(is_option), field.counts[~is_option].sum()
+    is_unexplained = ~is_option & ~_marked_as_typed(field)
+    n_options, n_typed = np.count_nonzero(is_option), field.counts[is_unexplained].sum()
     if not n_options or n_options > min(MOST_CATEGORIES, max(20, field.n_filled / 4)):
         return False
     counts = {folded(field.words[i]): field.counts[i] for i in np.flatnonzero(is_option)}
@@ -87,7 +94,9 @@ def is_closed(field: Field, is_option: np.ndarray) -> bool:
     if n_typed <= 0.05 * field.n_filled:
         return True
     share = n_chosen / (n_chosen + n_typed)
-    if share < 0.85 and are_rewordings([field.words[i] for i in np.flatnonzero(~is_option)[:500]], counts):
+    if share < 0.85 and are_rewordings(
+        [field.words[i] for i in np.flatnonzero(is_unexplained)[:500]], counts
+    ):
         return False
     if share >= 0.7:
         return True
@@ -107,34 +116,3 @@ def are_rewordings(rare: list[str], common: Iterable[str]) -> bool:
 
     known = {stem for text in common for stem in stems(text)}
     return len(rare) >= 15 and sum(bool(stems(text) & known) for text in rare) >= 0.6 * len(rare)
-
-
-def leave_out_text_boxes(draft: Draft) -> None:
-    """Boxes for `Other` and for comments hold typed text, however many people typed the same."""
-    for field in draft.open(Role.CATEGORIES, Role.MANY_VALUES, Role.CONTINUOUS):
-        if _is_text_box(field, draft):
-            draft.leave_out(field.name, Role.FREE_TEXT, "it is a box in which people typed their own words")
-
-
-def _is_text_box(field: Field, draft: Draft) -> bool:
-    question = draft.questions[field.name]
-    if field.is_declared or field.is_numeric:
-        return question.code.endswith("OTHER_TEXT")  # the text's number, where the text was withheld
-    if draft.reading.platform_ids.get(field.name, question.code).endswith("_TEXT"):
-        return True
-    words = name_words(question.item or question.code)
-    is_box = _BOX_WORDS.intersection(words if len(words) <= 6 and question.item else words[-2:])
-    is_box = is_box and field.n_filled <= 0.5 * len(field)
-    is_open = OPEN_QUESTION.search(folded(question.item or question.text))
-    if not (is_box or is_open):
-        return False
-    if len(field.words) == 1:  # the option's own tick, or one person's words
-        word = field.folded_words[0]
-        is_tick = _BOX_WORDS.intersection(word.split()) or word in _MARKS or word.isdecimal()
-        return not (is_tick or folded(field.name).endswith(word))
-    # A grid can have a row `Other`, and a closed question can be about comments.
-    is_own = ~_is_vouched(field, draft)
-    n_once = int((field.counts[is_own] == 1).sum())
-    if is_open and len(words) <= 2 and field.counts[is_own].sum() > field.n_filled / 2:
-        return n_once > 0 or any(map(_is_phrase, field.words))
-    return n_once >= 0.3 * len(field.words) and (bool(is_box) or n_once >= 0.1 * field.n_filled)

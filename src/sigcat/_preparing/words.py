@@ -78,6 +78,7 @@ OTHER = phrases(
     sonstige, andere, anderes, anders, altro, altra, inne, inny, inna, другое, другой, інше, diğer, lainnya,
     annat, annet, andet, muu, jiné, egyéb, khác, その他, 其他, 기타, أخرى"""
 )
+IF = phrases("if, si, se, falls, wenn, indien, jeśli, если")
 COMMENT = phrases(
     """comment, comments, specify, specified, text, txt, remarks, commentaire, commentaires, précisez,
     préciser, comentario, comentarios, especifique, especificar, kommentar, kommentare, anmerkungen, commento,
@@ -87,7 +88,7 @@ OPEN_QUESTION = re.compile(
     r"\b(?:comm?ent(?:s|aires?|arios?|i)|comment$|kommentar\w*|komentarz\w*|комментари\w*|remar(?:k|que)s"
     r"|sugg?est(?:ions|oes)|sugerencias?|suggerimenti|anmerkung\w*|opmerking\w*|uwagi|пожелани\w*|saran"
     r"|observa(?:ciones|coes)|anything else|own words|please (?:explain|elaborate)|(?:free|open) text"
-    r"|feedback$|notes$|свободный ответ)\b|自由記述|意见或建议"
+    r"|feedback$|notes$|enter your e ?mail|свободны. ответ)\b|自由記述|意见或建议"
 )
 # What people type when they have nothing to say.
 NOTHING = (NO - {"0", "f", "n"}) | phrases(
