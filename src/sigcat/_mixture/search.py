@@ -10,6 +10,7 @@ from sigcat._mixture.em import TOLERANCE, Fit, iterate, softened, warm_up
 from sigcat._mixture.evidence import comparable_evidence
 from sigcat._mixture.observations import Search, Stopping
 from sigcat._mixture.prior import Prior
+from sigcat._mixture.rare_values import pooled
 from sigcat._searches import best_labels, escaped, local_optima, with_progress
 from sigcat._threads import as_one_task_if_small, in_threads, interruptibly
 
@@ -34,14 +35,14 @@ def best_mixture(
     """
 
     def run() -> Fit:
-        sample = working_sample(table, rows, k, seed)
-        search = Search(n_init, seed, n_threads)
+        pool = pooled(working_sample(table, rows, k, seed), k)
+        sample, search = pool.rows, Search(n_init, seed, n_threads)
         fit = _of_sample(
             sample, _starts(sample, k, search), strength, search, Stopping(TOLERANCE, _MOST_ITERATIONS)
         )
         if sample.groups is None:
-            fit = iterate(rows, fit.counts, fit.prior, _MOST_ITERATIONS_AFTER_SAMPLE, n_threads)
-        return fit._replace(evidence=comparable_evidence(fit, sample, strength is None))
+            fit = iterate(rows, *pool.restored(fit, strength), _MOST_ITERATIONS_AFTER_SAMPLE, n_threads)
+        return fit._replace(evidence=comparable_evidence(fit, pool.original, strength is None))
 
     return as_one_task_if_small(run, table.codes.size * k, n_threads)
 
@@ -52,13 +53,15 @@ def filled_mixture(
     """The same fit for a given K: run to the end, and smoothed less if that fills its clusters."""
 
     def run() -> Fit:
-        sample = working_sample(table, rows, k, search.seed)
-        starts = _starts(sample, k, search)
+        pool = pooled(working_sample(table, rows, k, search.seed), k)
+        sample, starts = pool.rows, _starts(pool.rows, k, search)
         fit = _of_sample(sample, starts, strength, search, stopping)
         if strength is None and _n_filled(sample, fit) < k:
             fit = interruptibly(lambda: _smoothed_less(sample, starts, fit, stopping))
         if sample.groups is None:
-            fit = iterate(rows, fit.counts, fit.prior, stopping.max_iter, search.n_threads, stopping.tol)
+            fit = iterate(
+                rows, *pool.restored(fit, strength), stopping.max_iter, search.n_threads, stopping.tol
+            )
         return fit
 
     return as_one_task_if_small(run, table.codes.size * k, search.n_threads)
