@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import entropy
 
-from sigcat import CategoricalMixture
-from sigcat._latent_classes import compare_k, likelihood_ratio_test
+from sigcat import CategoricalMixture, compare_k, likelihood_ratio_test
 from sigcat._paper.data.planted import planted
 
 X = planted(300, 5, 3, 2, 0.6, seed=0)[0]

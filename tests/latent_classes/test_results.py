@@ -4,7 +4,7 @@ import pytest
 from scipy.special import softmax
 from scipy.stats import binomtest, chi2_contingency
 
-from sigcat._latent_classes import latent_classes
+from sigcat import compare_k, describe_clusters, latent_classes
 from sigcat._latent_classes.bootstrap import aligned
 from sigcat._mixture import Mixture
 from sigcat._paper.data.planted import planted
@@ -101,3 +101,34 @@ def test_counts_equal_repeated_rows_in_every_table():
         repeated.describe(TRUTH.repeat(counts), numeric=False),
     )
     pd.testing.assert_frame_equal(one.table, other.table, atol=1e-4)
+
+
+def test_a_level_that_rules_a_class_out_spoils_only_its_own_error():
+    clear, classes = planted(500, 8, 3, 2, 0.9, seed=0)
+    level = np.where((classes == 0) & (AGE < 35), "c", np.where(AGE < 45, "a", "b"))
+    found = latent_classes(clear, 2, covariates=pd.Series(level, name="level"), **QUICK)
+    with pytest.warns(UserWarning, match="'level: c' have no finite estimate"):
+        errors = found.coefficients["std_error"].tolist()
+    # The classes are all but certain, so the others are those of a table of counts.
+    counts = pd.crosstab(level, found.model.labels_).to_numpy()
+    expected = np.sqrt([(1 / counts[0]).sum(), (1 / counts[:2]).sum(), np.nan])
+    np.testing.assert_allclose(errors, expected, rtol=0.01)
+    assert found.sizes["std_error"].notna().all() and found.profiles["std_error"].notna().all()
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_series_in_another_order_than_the_table_is_pointed_out():
+    table, age = pd.DataFrame(X), pd.Series(AGE)
+    found = latent_classes(table, 2, covariates=age, sample_weight=age.set_axis(age.index + 9), **QUICK)
+    calls = [
+        ("covariates", lambda: latent_classes(table, 2, covariates=age[::-1], **QUICK)),
+        ("covariates", lambda: found.model.predict(table, age[::-1])),
+        ("covariates", lambda: compare_k(table, 1, covariates=age[::-1])),
+        ("sample_weight", lambda: compare_k(table, 1, sample_weight=age[::-1])),
+        ("column", lambda: found.describe(age[::-1])),
+        ("column", lambda: describe_clusters(pd.DataFrame(found.model.transform(table)), age[::-1])),
+    ]
+    for name, call in calls:
+        with pytest.warns(UserWarning, match=f"{name} has the index of X in another order") as caught:
+            call()
+        assert caught[0].filename == __file__

@@ -2,8 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sigcat import CategoricalMixture
-from sigcat._latent_classes import compare_k
+from sigcat import CategoricalMixture, compare_k
 
 
 @pytest.mark.parametrize("number", range(18))

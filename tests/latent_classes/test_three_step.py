@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import chi2_contingency
 
-from sigcat import CategoricalMixture
-from sigcat._latent_classes import describe_clusters
+from sigcat import CategoricalMixture, describe_clusters
 from sigcat._paper.data.planted import planted
 
 GENERATOR = np.random.default_rng(0)

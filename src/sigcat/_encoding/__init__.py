@@ -2,7 +2,7 @@
 
 from sigcat._encoding.caller import warn
 from sigcat._encoding.distinct import WeightedRows, collapsed, working_sample
-from sigcat._encoding.frames import as_rows, column_names, take_rows
+from sigcat._encoding.frames import as_rows, column_names, row_names, take_rows, warn_if_reordered
 from sigcat._encoding.matching import respelled
 from sigcat._encoding.nulls import permuted, swapped
 from sigcat._encoding.suspects import listed, warn_of_non_categories
@@ -30,10 +30,12 @@ __all__ = [
     "listed",
     "permuted",
     "respelled",
+    "row_names",
     "rows_to_cluster",
     "swapped",
     "take_rows",
     "warn",
+    "warn_if_reordered",
     "warn_of_non_categories",
     "working_sample",
 ]

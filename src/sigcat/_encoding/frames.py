@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sigcat._encoding.caller import warn
+
 _MOST_ROWS = 2**31 - 1
 
 
@@ -31,6 +33,23 @@ def as_rows(X: Any) -> pd.DataFrame | np.ndarray:
 
 def column_names(X: pd.DataFrame | np.ndarray) -> list[Any]:
     return X.columns.tolist() if isinstance(X, pd.DataFrame) else list(range(X.shape[1]))
+
+
+def row_names(X: Any) -> pd.Index | None:
+    return X.index if isinstance(X, pd.DataFrame | pd.Series) else None
+
+
+def warn_if_reordered(rows: pd.Index | None, **companions: Any) -> None:
+    """What goes with X is matched by position, although pandas has taught its users to expect the index."""
+    for name, values in companions.items():
+        theirs = row_names(values)
+        if rows is None or theirs is None or len(rows) != len(theirs) or rows.equals(theirs):
+            continue
+        if theirs.isin(rows).all():
+            warn(
+                f"{name} has the index of X in another order, but rows are matched by position. Use "
+                ".loc[X.index] to match them by index, or .to_numpy() if the positions are right."
+            )
 
 
 def take_rows(X: pd.DataFrame | np.ndarray, kept: np.ndarray) -> pd.DataFrame | np.ndarray:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sigcat._encoding.frames import as_rows, take_rows
+from sigcat._encoding.frames import as_rows, row_names, take_rows, warn_if_reordered
 from sigcat._encoding.table import Table
 from sigcat._encoding.values import encode
 
@@ -67,6 +67,7 @@ def are_counts(weights: np.ndarray | None) -> bool:
 def encode_weighted(X: Any, sample_weight: Any = None, missing: str = "category") -> WeightedTable:
     """Rows of no weight are left out before encoding, so that their values leave no trace."""
     X = as_rows(X)
+    warn_if_reordered(row_names(X), sample_weight=sample_weight)
     weights = check_weights(sample_weight, len(X))
     if weights is None or weights.all():
         return WeightedTable(encode(X, missing), weights, None)

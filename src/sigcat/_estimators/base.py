@@ -75,20 +75,8 @@ class CategoricalClusterer(ClusterMixin, TransformerMixin, BaseEstimator):
         if all(isinstance(name, str) for name in self._column_names):
             self.feature_names_in_ = np.array(self._column_names, object)
 
-    @property
-    def _score_table(self) -> ScoreTable:
-        return self.score_table_
-
-    @_score_table.setter
-    def _score_table(self, table: ScoreTable) -> None:
-        self.score_table_ = table
-
-    def _checked(self, X: Any, fitting: bool = False) -> Any:
+    def _checked(self, X: Any) -> Table:
         """New rows in the fitted columns and spellings."""
-        if fitting:
-            X = validate_data(self, as_rows(X), skip_check_array=True)
-            self._column_names, self._has_names = column_names(X), isinstance(X, pd.DataFrame)
-            return X
         check_is_fitted(self, "labels_")
         X = as_rows(X)
         order = by_name(X, self._column_names) if self._has_names and isinstance(X, pd.DataFrame) else None

@@ -9,7 +9,7 @@ from scipy.special import logsumexp, softmax
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from sigcat._encoding import as_rows, check_count, check_weights, warn
+from sigcat._encoding import as_rows, check_count, check_weights, row_names, warn, warn_if_reordered
 from sigcat._estimators.base import CategoricalClusterer
 from sigcat._mixture import Covariates, Observations, Search, drawn, fitted, largest_first
 from sigcat._searches import ScoreTable
@@ -96,6 +96,7 @@ class CategoricalMixture(CategoricalClusterer):
         search = Search(n_init, master_seed(self.random_state), thread_count(self.n_jobs), self.progress)
         X = as_rows(X)
         training = self._training_data(X, sample_weight)
+        warn_if_reordered(row_names(X), covariates=covariates)
         coding, design = Covariates.learned(covariates, len(X), training.kept)
         data = Observations(training.table, training.weights, design, least_distinct=k)
         mixture = fitted(data, k, strength, search, self.tol, self.max_iter)
@@ -166,13 +167,11 @@ class CategoricalMixture(CategoricalClusterer):
 
     def _log_joint(self, X: Any, covariates: Any) -> np.ndarray:
         table = self._checked(X)
-        scores, design = (
-            self.score_table_.row_scores(table),
-            self._covariates.design(covariates, table.n_rows),
-        )
-        return (
-            scores if design is None else scores - self.score_table_.bias + self._mixture.log_priors(design)
-        )
+        warn_if_reordered(row_names(X), covariates=covariates)
+        scores = self.score_table_.row_scores(table)
+        if (design := self._covariates.design(covariates, table.n_rows)) is None:
+            return scores
+        return scores - self.score_table_.bias + self._mixture.log_priors(design)
 
     def _deviance(self, X: Any, sample_weight: Any, covariates: Any) -> tuple[float, float]:
         scores = self.score_samples(X, covariates)

@@ -13,7 +13,9 @@ from sigcat._encoding import (
     check_fits_memory,
     column_names,
     encode_weighted,
+    row_names,
     warn,
+    warn_if_reordered,
     warn_of_non_categories,
 )
 from sigcat._latent_classes.bootstrap import likelihood_ratio, null_ratios
@@ -114,6 +116,7 @@ def _observations(
     X = as_rows(X)
     encoded = encode_weighted(X, sample_weight, missing)
     warn_of_non_categories(encoded, column_names(X))
+    warn_if_reordered(row_names(X), covariates=covariates)
     design = Covariates.learned(covariates, len(X), encoded.kept)[1]
     return Observations(encoded.table, encoded.weights, design, least_distinct)
 

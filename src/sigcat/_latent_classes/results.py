@@ -7,7 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, softmax
 
-from sigcat._encoding import Table, as_rows, check_count, column_names, encode_weighted, warn
+from sigcat._encoding import (
+    Table,
+    as_rows,
+    check_count,
+    column_names,
+    encode_weighted,
+    listed,
+    row_names,
+    warn,
+    warn_if_reordered,
+)
 from sigcat._estimators import CategoricalMixture
 from sigcat._latent_classes.bootstrap import refits
 from sigcat._latent_classes.fit_statistics import fit_statistics, mean_posteriors
@@ -57,7 +67,7 @@ def latent_classes(
     ).fit(X, sample_weight=sample_weight, covariates=covariates)
     table, weights, kept = encode_weighted(X, sample_weight, missing)
     data = Observations(table, weights, Covariates.learned(covariates, len(X), kept)[1])
-    return LatentClasses(model, data, kept, column_names(X), _in_reading_order(X, table), n_resamples, search)
+    return LatentClasses(model, X, data, kept, n_resamples, search)
 
 
 def _in_reading_order(X: pd.DataFrame | np.ndarray, table: Table) -> np.ndarray:
@@ -83,17 +93,17 @@ class LatentClasses:
     def __init__(
         self,
         model: CategoricalMixture,
+        X: pd.DataFrame | np.ndarray,
         data: Observations,
         kept: np.ndarray | None,
-        names: list[Any],
-        value_order: np.ndarray,
         n_resamples: int,
         search: Search,
     ) -> None:
         self.model = model
-        self._data, self._names, self._n_resamples, self._search = data, names, n_resamples, search
+        self._data, self._n_resamples, self._search = data, n_resamples, search
+        self._names, self._rows = column_names(X), row_names(X)
         self._kept = np.ones(data.table.n_rows, bool) if kept is None else kept
-        self._value_order = value_order
+        self._value_order = _in_reading_order(X, data.table)
         self._clusters = range(len(model.weights_))
         self._mixture = Mixture(
             np.vstack([model.score_table_.scores, model.score_table_.bias]),
@@ -164,6 +174,7 @@ class LatentClasses:
 
     def describe(self, column: Any, numeric: bool | None = None) -> Description:
         """A column that took no part in the fit, compared across the classes: see `describe_clusters`."""
+        warn_if_reordered(self._rows, column=column)
         probabilities = np.full((len(self._kept), len(self._clusters)), 1 / len(self._clusters))
         weights = np.zeros(len(self._kept))
         probabilities[self._kept], weights[self._kept] = self._posteriors, self._data.row_weights
@@ -178,9 +189,15 @@ class LatentClasses:
         if self._n_resamples:
             return from_refits(refits(self._data, self._mixture, self._n_resamples, self._search))
         errors = from_information(self._data, self._mixture)
-        if np.isnan(errors.sizes).any():
+        if np.isnan(errors.sizes).any() or np.isnan(errors.profiles).any():
             warn(
                 "The model is not identified, or the fit is not at a maximum: other estimates fit these "
-                "rows as well, so there are no standard errors. Ask for fewer classes."
+                "rows as well, so there are no standard errors for them. Ask for fewer classes."
+            )
+        elif (is_infinite := np.isnan(errors.coefficients).any(axis=1)).any():
+            warn(
+                f"The coefficients of {listed(self.model.coefficients_.index[is_infinite].tolist())} have no "
+                "finite estimate, and so no standard error: a class is absent at some values of a covariate. "
+                "Pool that level with another, or leave the covariate out."
             )
         return errors

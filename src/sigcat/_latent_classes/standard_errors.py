@@ -15,6 +15,8 @@ from sigcat._mixture import Mixture, Observations
 _AT_ZERO = 1e-6
 # The share of the information that is left once membership is unknown, in the direction that has least.
 _LEAST_IDENTIFIED = 1e-5
+# An estimate has no standard error if this share of its slope lies along directions that have less.
+_LEAST_DRIFT = 1e-6
 _MOST_PARAMETERS = 4000
 _CELLS_PER_BLOCK = 2**21
 
@@ -25,6 +27,19 @@ class Errors(NamedTuple):
     coefficients: np.ndarray  # terms × clusters, against the first
 
 
+class _Covariance(NamedTuple):
+    """Of the parameters, without the directions in which the likelihood is flat."""
+
+    matrix: np.ndarray
+    flat: np.ndarray  # those directions, as columns of length 1
+
+    def errors(self, slopes: np.ndarray, parameters: slice) -> np.ndarray:
+        """Of estimates that have these slopes in some of the parameters; NaN if they are not identified."""
+        variances = ((slopes @ self.matrix[parameters, parameters]) * slopes).sum(axis=1)
+        drifts = ((slopes @ self.flat[parameters]) ** 2).sum(axis=1)
+        return np.where(drifts > _LEAST_DRIFT * (slopes**2).sum(axis=1), np.nan, np.sqrt(variances.clip(0)))
+
+
 def from_refits(refits: list[Mixture]) -> Errors:
     shares = np.std([np.exp(refit.terms) for refit in refits], axis=0, ddof=1)
     coefficients = np.std([refit.logits - refit.logits[:, :1] for refit in refits], axis=0, ddof=1)
@@ -32,7 +47,7 @@ def from_refits(refits: list[Mixture]) -> Errors:
 
 
 def from_information(data: Observations, mixture: Mixture) -> Errors:
-    """NaN throughout if the model is not identified. Survey weights get the sandwich estimator."""
+    """NaN for what is not identified. Survey weights get the sandwich estimator."""
     table, k, profiles = data.table, mixture.n_clusters, np.exp(mixture.terms[:-1])
     free = [_free_values(table, profile) for profile in profiles.T]
     ends = np.cumsum([0, *map(len, free), (k - 1) * len(mixture.logits)])
@@ -46,11 +61,10 @@ def from_information(data: Observations, mixture: Mixture) -> Errors:
     for cluster, values in enumerate(free):
         own = slice(*ends[cluster : cluster + 2])
         slopes = _slopes(table, profiles[:, cluster], values)
-        of_profiles[:, cluster] = _errors(slopes, covariance[own, own])
-    of_logits = covariance[ends[-2] :, ends[-2] :]
-    of_coefficients = _errors(np.kron(np.eye(k)[:, 1:], data.whitening), of_logits).reshape(k, -1).T
-    errors = Errors(of_profiles, _of_sizes(data, mixture, of_logits), of_coefficients)
-    return Errors(*(np.full_like(part, np.nan) for part in errors)) if np.isnan(covariance).any() else errors
+        of_profiles[:, cluster] = covariance.errors(slopes, own)
+    logits = slice(*ends[-2:])
+    of_coefficients = covariance.errors(np.kron(np.eye(k)[:, 1:], data.whitening), logits).reshape(k, -1).T
+    return Errors(of_profiles, _of_sizes(data, mixture, covariance, logits), of_coefficients)
 
 
 def _columns(table: Table) -> np.ndarray:
@@ -69,11 +83,9 @@ def _slopes(table: Table, profile: np.ndarray, free: np.ndarray) -> np.ndarray:
     return profile[:, None] * ((np.arange(len(profile))[:, None] == free) - in_same_column * profile[free])
 
 
-def _errors(slopes: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    return np.sqrt(((slopes @ covariance) * slopes).sum(axis=1).clip(0))
-
-
-def _covariance(data: Observations, mixture: Mixture, free: list[np.ndarray], ends: np.ndarray) -> np.ndarray:
+def _covariance(
+    data: Observations, mixture: Mixture, free: list[np.ndarray], ends: np.ndarray
+) -> _Covariance:
     """By Louis's identity: the information if membership were known, less the variance of that score."""
     table, weights = (data.table, data.row_weights) if data.has_survey_weights else data.compact
     k, n_parameters, columns = mixture.n_clusters, ends[-1], _columns(table)
@@ -105,17 +117,21 @@ def _covariance(data: Observations, mixture: Mixture, free: list[np.ndarray], en
         if data.has_survey_weights:
             meat += scores.T @ (weight**2 * scores)
     inverse = _inverse(complete - lost, np.sqrt(np.diag(complete)) + 1e-150)
-    return inverse @ meat @ inverse if data.has_survey_weights else inverse
+    if data.has_survey_weights:
+        return inverse._replace(matrix=inverse.matrix @ meat @ inverse.matrix)
+    return inverse
 
 
-def _inverse(information: np.ndarray, scales: np.ndarray) -> np.ndarray:
+def _inverse(information: np.ndarray, scales: np.ndarray) -> _Covariance:
     values, vectors = np.linalg.eigh(information / scales / scales[:, None])
-    if (values < _LEAST_IDENTIFIED).any():
-        return np.full_like(information, np.nan)
-    return (vectors / values) @ vectors.T / scales / scales[:, None]
+    if (values < -_LEAST_IDENTIFIED).any():  # Not a maximum.
+        return _Covariance(np.full_like(information, np.nan), vectors[:, :0])
+    is_flat, directions = values < _LEAST_IDENTIFIED, vectors / scales[:, None]
+    curved, flat = directions[:, ~is_flat], directions[:, is_flat]
+    return _Covariance((curved / values[~is_flat]) @ curved.T, np.linalg.qr(flat)[0])
 
 
-def _of_sizes(data: Observations, mixture: Mixture, of_logits: np.ndarray) -> np.ndarray:
+def _of_sizes(data: Observations, mixture: Mixture, covariance: _Covariance, logits: slice) -> np.ndarray:
     """A size is the mean of the rows' priors, so with covariates it also varies with who was sampled."""
     k, priors = mixture.n_clusters, np.exp(mixture.log_priors(data.design))
     weights = np.ones(1) if data.design is None else data.row_weights
@@ -125,4 +141,4 @@ def _of_sizes(data: Observations, mixture: Mixture, of_logits: np.ndarray) -> np
     ]
     squares = shares**2 if data.has_survey_weights else shares / data.size
     of_sampling = squares @ (priors - shares @ priors) ** 2
-    return np.sqrt(_errors(np.array(slopes)[:, 1:].reshape(k, -1), of_logits) ** 2 + of_sampling)
+    return np.sqrt(covariance.errors(np.array(slopes)[:, 1:].reshape(k, -1), logits) ** 2 + of_sampling)

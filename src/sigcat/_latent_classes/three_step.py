@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from sigcat._encoding import are_counts, check_weights, listed
+from sigcat._encoding import are_counts, check_weights, listed, row_names, warn_if_reordered
 from sigcat._latent_classes.intervals import by_cluster, of_numbers, of_shares
 from sigcat._mixture import as_numbers, levels_of
 
@@ -57,6 +57,7 @@ def describe_clusters(
     numeric : bool or None
         Means, or the share of each value. None gives means if every value is a number or spells one.
     """
+    warn_if_reordered(row_names(probabilities), column=column, sample_weight=sample_weight)
     probabilities = _checked_probabilities(probabilities)
     n_rows, k = probabilities.shape
     if isinstance(column, str) or np.ndim(column) != 1 or len(column) != n_rows:
