@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from sigcat._analysis.abbreviation import Abbreviator
 from sigcat._analysis.portraits import portraits_of
-from sigcat._analysis.profiles import Profile
-from sigcat._analysis.wording import clipped
+from sigcat._analysis.profiles import Profile, sole_sources
 
 SCALE = ["Never", "Rarely", "Sometimes", "Often", "Always"]
 
@@ -47,9 +47,55 @@ def test_a_question_that_few_were_asked_describes_no_cluster():
     assert subjects(portraits_of(profiles, np.array([100, 100]))[0]) == ["pet"]
 
 
-def test_a_clipped_question_keeps_its_start_and_its_end():
-    assert (
-        clipped("I do not usually look forward to meeting new people", 36)
-        == "I do not … to meeting new people"
+@pytest.mark.parametrize(
+    ("values", "is_binned", "names"),
+    [
+        (["27 or less", "28 to 30", "31 to 35", "36 or more"], True, ["30 or less", "31 or more"]),
+        (["0", "1 to 2", "3", "4 or more"], True, ["0 to 2", "3 or more"]),
+        (
+            ["up to 1.5", "over 1.5, up to 2,000", "over 2,000, up to 3,000", "over 3,000"],
+            True,
+            ["up to 2,000", "over 2,000"],
+        ),
+        (["Very bad", "Bad", "Quite good", "Very good"], False, ["(Very) bad", "Quite or Very good"]),
+    ],
+)
+def test_a_stretch_of_a_scale_reads_as_one_answer(values, is_binned, names):
+    counts = np.array([[50, 0], [50, 0], [0, 50], [0, 50]])
+    portraits = portraits_of(
+        [Profile("q", "q", "", values, 4, False, counts, is_binned)], np.array([100, 100])
     )
-    assert all(len(clipped("word " * n + "x" * m, 20)) <= 20 for n in range(9) for m in range(1, 30))
+    assert [portrait.name for portrait in portraits] == [f"q: {name}" for name in names]
+
+
+def test_a_short_option_is_named_with_its_question():
+    counts = np.array([[10, 90], [90, 10]])
+    profiles = [
+        Profile(pie, pie, "Which pies?", ["not ticked", "ticked"], 0, True, counts) for pie in ["Fig", "Plum"]
+    ]
+    assert [portrait.name for portrait in portraits_of(profiles, np.array([100, 100]))] == [
+        "Which pies? Fig, Plum",
+        "Which pies? not Fig, not Plum",
+    ]
+
+
+def test_a_cut_question_keeps_its_own_words_and_any_negation():
+    questions = [
+        f"In your honest opinion, how {word} are most climate scientists?"
+        for word in ["kind", "open", "fair"]
+    ]
+    cut = Abbreviator(
+        [*questions, denial := "I do not usually look forward to meeting interesting strangers"]
+    )
+    assert all(
+        word in cut(question, 24) for word, question in zip(["kind", "open", "fair"], questions, strict=True)
+    )
+    assert "not" in cut(denial, 30).replace("…", " ").split()
+    assert all(len(cut("word " * n + "x" * m, 20)) <= 20 for n in range(9) for m in range(1, 30))
+
+
+def test_clusters_that_rest_on_a_few_of_many_questions_are_noticed():
+    faint = [yes_no(f"q{number}", [0.45, 0.55]) for number in range(12)]
+    twins = [yes_no(name, [1, 0]) for name in ["town", "region"]]
+    assert sole_sources(faint + twins) == [" town", " region"]
+    assert sole_sources(faint) == sole_sources(twins) == []

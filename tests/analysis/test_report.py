@@ -29,7 +29,7 @@ def test_the_report_shows_every_part(quickly, table, show):
     assert page.locator("#splits g.faded").count() == 1, "a fourth cluster does not replicate"
     assert page.locator("#curve circle").count() == page.locator("#fits tbody tr").count() == 5
     assert page.locator("#null rect").first.is_visible()
-    assert page.locator("#described tbody tr").count() == 4
+    assert page.locator("#described tbody tr").count() == 5
     assert "identifier" in page.inner_text("#columns")
 
     trait = page.locator(".card tbody tr").first
@@ -74,4 +74,4 @@ def test_an_empty_cluster_is_shown_as_empty(quickly, table, monkeypatch, show):
 def test_a_tick_box_is_shown_as_ticked(quickly, questionnaire):
     table, truth = questionnaire(strength=0.7)
     analysis = quickly(table.assign(**{"Pets [Cat]": pd.Series("Cat", table.index).where(truth == 1)}))
-    assert "Cat: ticked" in analysis.summary["cluster_names"][0]
+    assert "Pets: Cat" in analysis.summary["cluster_names"][0]

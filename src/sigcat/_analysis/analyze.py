@@ -18,7 +18,7 @@ from sigcat._analysis.clustering import find_clusters
 from sigcat._analysis.comparisons import compare_clusters, fit_statistics
 from sigcat._analysis.evidence import weigh_evidence
 from sigcat._analysis.findings import Findings, Tested
-from sigcat._analysis.profiles import profiles_table
+from sigcat._analysis.profiles import profiles_of, profiles_table, sole_sources
 from sigcat._analysis.report import render_report
 from sigcat._analysis.screen import brief_notes, result_lines
 from sigcat._analysis.settings import checked
@@ -93,8 +93,10 @@ def analyze(
         evidence = weigh_evidence(study)
         clustering = find_clusters(study, evidence, options["case"], options["missing"])
         comparisons, fit_table = compare_clusters(study, clustering), fit_statistics(study)
-    tested = Tested(study, evidence, verdict.on_clustering(study, evidence, clustering), clustering.k)
-    return Analysis(Findings(tested, clustering, comparisons, fit_table), data)
+    profiles = profiles_of(study, clustering.placement.labels, clustering.k)
+    in_words = verdict.on_clustering(study, evidence, clustering, sole_sources(profiles))
+    tested = Tested(study, evidence, in_words, clustering.k)
+    return Analysis(Findings(tested, clustering, profiles, comparisons, fit_table), data)
 
 
 class Analysis:

@@ -13,7 +13,7 @@ from sigcat._estimators import CategoricalMixture, KSigCat
 from sigcat._inference import Structure, find_structure
 from sigcat._reading import Case, counted
 from sigcat._searches import ScoreTable
-from sigcat._structure import STABLE, stability_of
+from sigcat._structure import STABLE, Gradient, stability_of
 
 PARTLY_STABLE = 0.6
 _STARTS_OF_A_REFIT = 3
@@ -49,7 +49,9 @@ def find_clusters(study: Study, evidence: Evidence, case: Case, missing: Collect
     with study.calling_library(f"Clustering {counted(len(study.table), 'row')}"):
         has_own_scores = is_as_found and found.scores is not None
         scores, fitted_labels = (found.scores, None) if has_own_scores else _fitted(study, k)
-        gradient = found.gradient if found.structure == "gradient" and not by_fit else None
+        gradient = (
+            None if by_fit or found.gradient is None else _rising(study, found.gradient, found.positions)
+        )
         recipe, columns = study.prepared.recipe, list(study.table)
         model = Model(
             settings.method, case, [*missing], recipe, columns, scores, study.least_answers, gradient
@@ -64,6 +66,18 @@ def find_clusters(study: Study, evidence: Evidence, case: Case, missing: Collect
     overall, by_cluster = _carried_over(found, labels, k) if is_as_found else _measured(study, labels, k)
     replicates = found.replicates if is_as_found else overall >= STABLE and by_cluster.min() >= PARTLY_STABLE
     return Clustering(found, model, placement, float(overall), by_cluster.tolist(), bool(replicates))
+
+
+def _rising(study: Study, gradient: Gradient, positions: np.ndarray | None) -> Gradient:
+    """Turned so that most scales and ticks rise along it."""
+    votes = 0.0
+    for name, column in study.sampled.items():
+        attribute, codes = study.prepared.attributes[name], column.array.codes
+        on_scale = (codes >= 0) & (codes < (2 if attribute.is_tick else attribute.n_ordered))
+        steps = np.asarray(column == "ticked") if attribute.is_tick else codes
+        if positions is not None and on_scale.any() and (spread := steps[on_scale].std()):
+            votes += (steps[on_scale] - steps[on_scale].mean()) @ positions[on_scale] / spread
+    return replace(gradient, nodes=-gradient.nodes) if votes < 0 else gradient
 
 
 def _estimator(study: Study, k: int) -> CategoricalMixture | KSigCat:

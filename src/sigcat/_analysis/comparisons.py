@@ -7,9 +7,9 @@ import pandas as pd
 
 from sigcat._analysis.clustering import Clustering
 from sigcat._analysis.study import Study
-from sigcat._latent_classes import compare_k, describe_clusters
+from sigcat._latent_classes import Description, compare_k, describe_clusters
 from sigcat._preparing import prepare_column
-from sigcat._reading import Note, quoted
+from sigcat._reading import Note, as_number, quoted
 
 _FEW_ROWS = 3000
 
@@ -21,6 +21,7 @@ class Comparison:
     column: str
     pvalue: float
     table: pd.DataFrame
+    means: pd.DataFrame | None  # of a column that is shown in ranges
 
 
 def compare_clusters(study: Study, clustering: Clustering) -> list[Comparison]:
@@ -41,9 +42,22 @@ def compare_clusters(study: Study, clustering: Clustering) -> list[Comparison]:
                 continue
             with study.calling_library():
                 found = describe_clusters(memberships[rows], column, sample_weight=weights, numeric=False)
-            table = found.table.rename(index=lambda cluster: cluster + 1, level="cluster")
-            comparisons.append(Comparison(attribute, float(found.pvalue), table))
+            means = None
+            if attribute in shown.edges:
+                numbers = _numbers(study.reading.table[name])[rows].where(column.notna())
+                with study.calling_library():
+                    means = _from_one(describe_clusters(memberships[rows], numbers, sample_weight=weights))
+            comparisons.append(Comparison(attribute, float(found.pvalue), _from_one(found), means))
     return comparisons
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    values = np.array([*map(as_number, column.cat.categories), np.nan], float)
+    return pd.Series(values[column.array.codes], column.index)
+
+
+def _from_one(description: Description) -> pd.DataFrame:
+    return description.table.rename(index=lambda cluster: cluster + 1, level="cluster")
 
 
 def fit_statistics(study: Study) -> pd.DataFrame:

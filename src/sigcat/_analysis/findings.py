@@ -1,7 +1,7 @@
 """Everything that a run found, and its form as JSON."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -76,6 +76,7 @@ def weigh_table(data: Any, label_column: str | None, options: Mapping[str, Any])
 class Findings:
     tested: Tested
     clustering: Clustering
+    profiles: list[Profile]
     comparisons: list[Comparison]
     fit_table: pd.DataFrame
 
@@ -96,10 +97,6 @@ class Findings:
         return np.bincount(self.clustering.placement.labels, weights, minlength=self.clustering.k)
 
     @cached_property
-    def profiles(self) -> list[Profile]:
-        return profiles_of(self.study, self.clustering.placement.labels, self.clustering.k)
-
-    @cached_property
     def portraits(self) -> list[Portrait]:
         return portraits_of(self.profiles, self.sizes)
 
@@ -111,8 +108,13 @@ class Findings:
             return []
         low, high = np.nanquantile(positions[self.study.sample], [0.25, 0.75])
         sides = np.where(positions <= low, 0, np.where(positions >= high, 1, 2))
-        profiles = [profile.of_clusters([0, 1]) for profile in profiles_of(self.study, sides, 3)]
-        return portraits_of(profiles, np.bincount(sides, self.study.mass, minlength=3)[:2])
+        # The middle takes part, so that an end is described by its own answers and not by half a scale.
+        sizes = np.bincount(sides, self.study.mass, minlength=3)
+        ends = portraits_of(profiles_of(self.study, sides, 3), sizes)[:2]
+        return [
+            Portrait(end.name, [replace(trait, share_elsewhere=trait.shares[other]) for trait in end.traits])
+            for end, other in zip(ends, [1, 0], strict=True)
+        ]
 
     def to_json(self) -> dict[str, Any]:
         clustering, found = self.clustering, self.clustering.found
@@ -135,7 +137,11 @@ class Findings:
             "cluster_shares": (self.sizes / self.sizes.sum()).tolist(),
             "fit_statistics": _records(self.fit_table),
             "described": {
-                each.column: {"pvalue": _plain(each.pvalue), "estimates": _records(each.table)}
+                each.column: {
+                    "pvalue": _plain(each.pvalue),
+                    "estimates": _records(each.table),
+                    "means": None if each.means is None else _records(each.means),
+                }
                 for each in self.comparisons
             },
         }

@@ -71,7 +71,7 @@ class Model:
                 probabilities[rows] = self.score_table.probabilities(table.iloc[rows])
             if self.gradient is not None and positions is not None:
                 positions[rows] = self.gradient.positions(table.iloc[rows])
-        labels = self.score_table.labels(table)
+        labels = self.score_table.labels(table).astype(np.int64)
         if not self.least_answers:
             return Placement(labels, probabilities, None, None, positions)
         answers = answers_in(table)

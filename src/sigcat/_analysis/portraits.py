@@ -6,46 +6,17 @@ from itertools import combinations
 
 import numpy as np
 
-from sigcat._analysis.profiles import Profile, share_of
-from sigcat._analysis.wording import clipped, said
+from sigcat._analysis.abbreviation import Abbreviator
+from sigcat._analysis.profiles import Profile
+from sigcat._analysis.traits import LEAST_DIFFERENCE, Trait, traits_by_cluster
+from sigcat._analysis.wording import said
 
 _MOST_TRAITS = 5
-_MOST_CANDIDATES = 60
-_LEAST_DIFFERENCE = 0.1
-# A question that few of a cluster's rows were asked says little about the cluster.
-_LEAST_ANSWERED = 0.25
-_COST_OF_A_RANGE = 0.04
-_COST_OF_A_NEGATIVE = 0.05
 _REPEAT_DISCOUNT = 0.65
-_LONGEST_SCALE = 25
-_SUBJECT_WIDTH, _ANSWER_WIDTH = 44, 40
-
-
-@dataclass(frozen=True, eq=False)
-class Trait:
-    """An answer, or a stretch of a scale, with its share of those who answered in each cluster."""
-
-    profile: Profile
-    answer: str
-    shares: np.ndarray
-    share: float
-    share_elsewhere: float
-    answered: float
-    merit: float
-
-    @property
-    def subject(self) -> str:
-        return clipped(self.profile.subject, _SUBJECT_WIDTH)
-
-    @property
-    def brief(self) -> str:
-        return said(self.subject, clipped(self.answer, _ANSWER_WIDTH))
-
-    @property
-    def in_full(self) -> str:
-        profile = self.profile
-        subject = f"{profile.context} [{profile.subject}]" if profile.context else profile.subject
-        return f"{said(subject, self.answer)} ({self.share:.0%}, against {self.share_elsewhere:.0%})"
+_NAME_WIDTH, _ANSWER_WIDTH, _LEAST_SUBJECT_WIDTH = 76, 36, 24
+# An option this short, such as "None", means nothing without its question.
+_SHORT_OPTION = 24
+_LEAD_TO_STAND_ALONE = 0.2
 
 
 @dataclass(frozen=True)
@@ -61,79 +32,20 @@ class Portrait:
 def portraits_of(profiles: list[Profile], sizes: np.ndarray) -> list[Portrait]:
     if len(sizes) == 1:
         return [Portrait("All rows", [])]
-    found = [trait for profile in profiles for trait in _best_traits(profile, sizes)]
-    candidates = [
-        sorted((trait for of, trait in found if of == cluster), key=_rank)[:_MOST_CANDIDATES]
-        for cluster in range(len(sizes))
-    ]
+    candidates = traits_by_cluster(profiles, sizes)
     traits = [_varied(of_cluster) for of_cluster in candidates]
     naming = [_for_name(of_cluster) for of_cluster in traits]
     for first, second in combinations(range(len(sizes)), 2):
-        if {trait.brief for trait in naming[first]} == {trait.brief for trait in naming[second]}:
+        if set(map(_statement, naming[first])) == set(map(_statement, naming[second])):
             for cluster, twin in [(first, second), (second, first)]:
                 _tell_apart(naming[cluster], traits[cluster], candidates[cluster], twin)
-    names = [_name(of_name) if size else "Empty" for of_name, size in zip(naming, sizes, strict=True)]
+    cut = Abbreviator(text for profile in profiles for text in (profile.subject, profile.context))
+    names = [_name(of_name, cut) if size else "Empty" for of_name, size in zip(naming, sizes, strict=True)]
     repeats = Counter(names)
     return [
         Portrait(name if repeats[name] == 1 else f"{name} ({number})", of_cluster)
         for number, (name, of_cluster) in enumerate(zip(names, traits, strict=True), 1)
     ]
-
-
-def _rank(trait: Trait) -> tuple[float, str]:
-    return -round(trait.merit, 9), trait.profile.column
-
-
-def _stretches(profile: Profile) -> list[tuple[int, int]]:
-    """The first and last value of each single answer, and of each run over at most 60% of a scale."""
-    n_scale = profile.n_ordered if profile.n_ordered <= _LONGEST_SCALE else 0
-    runs = [
-        (a, b) for a, b in combinations(range(n_scale), 2) if b - a + 1 <= max(2, 0.6 * n_scale) < n_scale
-    ]
-    return [(value, value) for value in range(len(profile.values))] + runs
-
-
-def _best_traits(profile: Profile, sizes: np.ndarray) -> list[tuple[int, Trait]]:
-    """For each cluster, the answer that it gives most in excess of the others, and of the nearest of them."""
-    if len(profile.values) < 2:
-        return []
-    first, last = np.array(_stretches(profile)).T
-    running = np.vstack([np.zeros(len(sizes)), profile.counts.cumsum(axis=0)])
-    counts, answered = running[last + 1] - running[first], profile.answered
-    n_others = answered.sum() - answered
-    inside = share_of(counts, answered)
-    outside = share_of(counts.sum(axis=1, keepdims=True) - counts, n_others)
-    top_two = np.sort(inside, axis=1)[:, -2:]
-    nearest = np.where(inside == top_two[:, 1:], top_two[:, :1], top_two[:, 1:])
-    noise = 0.5 * np.sqrt(1 / np.maximum(answered, 1) + 1 / np.maximum(n_others, 1))
-    merit = inside - (2 * outside + nearest) / 3 - _COST_OF_A_RANGE * np.sqrt(last - first)[:, None]
-    if profile.is_tick:
-        merit[[value != "ticked" for value in profile.values]] -= _COST_OF_A_NEGATIVE
-    merit = np.where(inside - outside >= _LEAST_DIFFERENCE, merit, -np.inf)
-    coverage = share_of(answered, sizes)
-    return [
-        (
-            cluster,
-            Trait(
-                profile,
-                _spelled(profile.values, first[best], last[best]),
-                inside[best],
-                float(inside[best, cluster]),
-                float(outside[best, cluster]),
-                float(answered[cluster]),
-                # Shifted above zero, so that a discount always lowers it.
-                float(max(0.3 + merit[best, cluster] - noise[cluster], 0.01) * np.sqrt(coverage[cluster])),
-            ),
-        )
-        for cluster, best in enumerate(merit.argmax(axis=0))
-        if np.isfinite(merit[best, cluster]) and n_others[cluster] and coverage[cluster] >= _LEAST_ANSWERED
-    ]
-
-
-def _spelled(values: list[str], first: int, last: int) -> str:
-    if first == last:
-        return values[first]
-    return f"{values[first]} {'or' if last == first + 1 else 'to'} {values[last]}"
 
 
 def _varied(candidates: list[Trait]) -> list[Trait]:
@@ -149,9 +61,20 @@ def _varied(candidates: list[Trait]) -> list[Trait]:
     return taken
 
 
+def _statement(trait: Trait) -> tuple[str, str]:
+    """What the trait is about, and the answer, as a name gives them."""
+    profile = trait.profile
+    if profile.is_tick and profile.context and len(profile.subject) <= _SHORT_OPTION:
+        return profile.context, profile.subject if trait.answer == "ticked" else f"not {profile.subject}"
+    return profile.subject, trait.short_answer(_ANSWER_WIDTH)
+
+
 def _for_name(traits: list[Trait]) -> list[Trait]:
-    """Two strong traits, and of those that are about as strong the shorter."""
-    return sorted(traits, key=lambda trait: -round(trait.merit, 9) * (1 - len(trait.brief) / 250))[:2]
+    """Two strong traits on different subjects, and of those that are about as strong the shorter."""
+    ranked = sorted(
+        traits, key=lambda trait: -round(trait.merit, 9) * (1 - min(len(said(*_statement(trait))), 90) / 250)
+    )
+    return ranked[:1] + [trait for trait in ranked if trait.profile.subject != ranked[0].profile.subject][:1]
 
 
 def _tell_apart(naming: list[Trait], traits: list[Trait], candidates: list[Trait], twin: int) -> None:
@@ -159,13 +82,33 @@ def _tell_apart(naming: list[Trait], traits: list[Trait], candidates: list[Trait
     if not unused:
         return
     best = max(unused, key=lambda trait: trait.share - trait.shares[twin])
-    if best.share - best.shares[twin] >= _LEAST_DIFFERENCE:
+    if best.share - best.shares[twin] >= LEAST_DIFFERENCE:
         naming[1:] = [best]
         if best not in traits:
             traits[-1] = best
 
 
-def _name(traits: list[Trait]) -> str:
-    if len(traits) == 2 and traits[0].answer == traits[1].answer and not traits[0].subject.endswith("?"):
-        return f"{traits[0].subject} & {traits[1].brief}"
-    return "; ".join(trait.brief for trait in traits) or "No answer stands out"
+def _name(traits: list[Trait], cut: Abbreviator) -> str:
+    """Both traits if they fit or are needed, since one that can be read beats two that cannot."""
+    if not traits:
+        return "No answer stands out"
+    statements = [_statement(trait) for trait in traits]
+    if len(_joined(statements)) > _NAME_WIDTH and traits[0].lead >= _LEAD_TO_STAND_ALONE:
+        statements = statements[:1]
+    longest = max(len(subject) for subject, _ in statements)
+    for width in range(min(longest, _NAME_WIDTH), _LEAST_SUBJECT_WIDTH, -2):
+        if (
+            len(name := _joined([(cut(subject, width), answer) for subject, answer in statements]))
+            <= _NAME_WIDTH
+        ):
+            return name
+    return _joined([(cut(subject, _LEAST_SUBJECT_WIDTH), answer) for subject, answer in statements])
+
+
+def _joined(statements: list[tuple[str, str]]) -> str:
+    (subject, answer), (last_subject, last_answer) = statements[0], statements[-1]
+    if subject == last_subject and answer != last_answer:
+        return said(subject, f"{answer}, {last_answer}")
+    if subject != last_subject and answer == last_answer and not subject.endswith("?"):
+        return said(f"{subject} & {last_subject}", answer)
+    return "; ".join(said(*statement) for statement in statements)

@@ -1,13 +1,16 @@
 """What each cluster's rows answered."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.special import xlogy
 
 from sigcat._analysis.study import Study
 from sigcat._analysis.wording import MISSING_LABEL
+
+_FEW_QUESTIONS, _MANY_TIMES, _MOST_OF_IT = 3, 5, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +24,7 @@ class Profile:
     n_ordered: int  # how many of the first values form a scale
     is_tick: bool
     counts: np.ndarray
-
-    def of_clusters(self, clusters: list[int]) -> "Profile":
-        return replace(self, counts=self.counts[:, clusters])
+    is_binned: bool = False
 
     @cached_property
     def answered(self) -> np.ndarray:
@@ -45,13 +46,20 @@ class Profile:
         excess = np.abs(self.shares - overall) - np.sqrt(2 / np.pi * np.maximum(variance, 0))
         return float(excess.sum(axis=0) @ sizes)
 
+    @cached_property
+    def information(self) -> float:
+        """What the answers say of the cluster, beyond chance, in nats over all rows."""
+        ratios = self.shares / np.maximum(self.overall[:, None], 1e-12)
+        freedom = (len(self.values) - 1) * (np.count_nonzero(self.answered) - 1)
+        return max(float(xlogy(self.counts, ratios).sum()) - freedom / 2, 0) if self.values else 0
+
 
 def share_of(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     return part / np.where(whole > 0, whole, 1)
 
 
 def profiles_of(study: Study, labels: np.ndarray, n_clusters: int) -> list[Profile]:
-    profiles = []
+    profiles, binned = [], study.prepared.edges
     weights = None if study.mass.dtype == bool and study.mass.all() else study.mass.astype(float)
     for name, column in study.prepared.table.items():
         values = [*column.cat.categories, MISSING_LABEL]
@@ -71,9 +79,20 @@ def profiles_of(study: Study, labels: np.ndarray, n_clusters: int) -> list[Profi
                 int((seen < attribute.n_ordered).sum()),
                 attribute.is_tick,
                 counts[seen],
+                name in binned,
             )
         )
     return profiles
+
+
+def sole_sources(profiles: list[Profile]) -> list[str]:
+    """The few questions of a long table that the clusters mostly rest on, if that is so."""
+    most = sorted(profiles, key=lambda profile: -profile.information)[:_FEW_QUESTIONS]
+    whole = sum(profile.information for profile in profiles)
+    for n in range(1, min(len(most), len(profiles) // _MANY_TIMES) + 1):
+        if sum(profile.information for profile in most[:n]) > _MOST_OF_IT * whole:
+            return [profile.column for profile in most[:n]]
+    return []
 
 
 def profiles_table(profiles: list[Profile], n_clusters: int, skips_blanks: bool) -> pd.DataFrame:

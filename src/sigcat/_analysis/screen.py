@@ -1,18 +1,21 @@
 """An analysis in one screen of text."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from sigcat._analysis.findings import Findings
 from sigcat._analysis.study import Study
 from sigcat._analysis.verdict import pvalue_text, sample_text
-from sigcat._analysis.wording import percent
+from sigcat._analysis.wording import percent, truncate
+from sigcat._preparing import Role
 from sigcat._reading import counted, quoted
 from sigcat._text import shorten
 
 _WIDTH = 110
 _NOTE_WIDTH = _WIDTH - len("note: ")
+_NAME_WIDTH = 40
 _MOST_CLUSTERS = 10
 _MOST_OTHER_NOTES = 4
+_ASKED_FOR = (Role.EXCLUDED, Role.DESCRIBED, Role.WEIGHT)
 
 
 def brief_notes(study: Study, has_report: bool = True) -> list[str]:
@@ -23,13 +26,22 @@ def brief_notes(study: Study, has_report: bool = True) -> list[str]:
         others[n_shown:] = [f"{counted(len(others) - n_shown, 'more note')} in the report."]
     by_kind = defaultdict(list)
     for decision in study.prepared.decisions:
-        by_kind[decision.kind].append(decision.column)
-    return others + [_kind_line(kind, list(dict.fromkeys(names))) for kind, names in by_kind.items()]
+        if study.prepared.left_out.get(decision.column) not in _ASKED_FOR:
+            by_kind[decision.kind].append(decision.column)
+    lines = [_kind_line(kind, list(dict.fromkeys(names))) for kind, names in by_kind.items()]
+    return others + lines + ["--keep COLUMN uses a column as it is."] * bool(lines)
 
 
 def _kind_line(kind: str, names: list[str]) -> str:
+    # The items of one question would all be cut to the same words.
+    starts = Counter(truncate(name, _NAME_WIDTH) for name in names)
+    names = [
+        start if starts[start := truncate(name, _NAME_WIDTH)] == 1 else shorten(name, _NAME_WIDTH)
+        for name in names
+    ]
+
     def line(n_shown: int) -> str:
-        shown = ", ".join(quoted(shorten(name, 40)) for name in names[:n_shown])
+        shown = ", ".join(quoted(name) for name in names[:n_shown])
         more = f" and {len(names) - n_shown:,} more" if n_shown < len(names) else ""
         return f"{kind[0].upper()}{kind[1:]}: {shown}{more}"
 
@@ -55,11 +67,11 @@ def _cluster_lines(findings: Findings) -> list[str]:
     sizes, clustering = findings.sizes, findings.clustering
     if len(sizes) == 1:
         return []
-    lines = []
+    width = max(len(f"{round(sizes.max()):,}"), len("Rows"))
+    lines = [f"Cluster  {'Rows':>{width}}  Share  Stability  Name"]
     for cluster, size in enumerate(sizes[:_MOST_CLUSTERS]):
-        rows = f"{counted(round(size), 'row')} ({percent(size / sizes.sum())})"
-        stability = f"stability {clustering.cluster_stability[cluster]:.2f}"
-        lines.append(f"Cluster {cluster + 1}, {rows}, {stability}: {findings.portraits[cluster].name}")
+        figures = f"{round(size):{width},}  {percent(size / sizes.sum()):>5}  {clustering.cluster_stability[cluster]:9.2f}"
+        lines.append(f"{cluster + 1:7}  {figures}  {findings.portraits[cluster].name}")
     if len(sizes) > _MOST_CLUSTERS:
         lines.append(f"and {counted(len(sizes) - _MOST_CLUSTERS, 'more cluster')}")
     return lines

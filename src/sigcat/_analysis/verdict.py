@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from sigcat._analysis.clustering import PARTLY_STABLE, Clustering
 from sigcat._analysis.evidence import LEVEL, Evidence
 from sigcat._analysis.study import Study
-from sigcat._reading import counted, quoted
+from sigcat._analysis.wording import brief_name
+from sigcat._reading import counted, listed, quoted
 from sigcat._structure import STABLE
 
 _SMALL_EFFECT = 0.01
@@ -22,7 +23,9 @@ class Verdict:
         return " ".join([self.headline, *self.advice, *self.details])
 
 
-def on_clustering(study: Study, evidence: Evidence, clustering: Clustering) -> Verdict:
+def on_clustering(
+    study: Study, evidence: Evidence, clustering: Clustering, sole_sources: list[str]
+) -> Verdict:
     found = clustering.found
     details = [
         found.reason,
@@ -32,7 +35,7 @@ def on_clustering(study: Study, evidence: Evidence, clustering: Clustering) -> V
         _null(evidence),
     ]
     details += _sampling(evidence, "The test and the choice of K", " Every row was clustered.")
-    advice = [_trust(clustering), _next_step(study, clustering)]
+    advice = [_trust(clustering), _next_step(study, clustering, sole_sources)]
     return Verdict(_finding(study, clustering), [sentence for sentence in advice if sentence], details)
 
 
@@ -45,8 +48,9 @@ def _finding(study: Study, clustering: Clustering) -> str:
         return f"The rows fall into {number}distinct groups" + (
             ", and also differ by degree within them." if found.n_traits else "."
         )
+    gradients = "several gradients" if found.n_traits > 1 else "a gradient"
     finding = {
-        "gradient": "the rows differ by degree, along a gradient, and form no distinct groups.",
+        "gradient": f"the rows differ by degree, along {gradients}, and form no distinct groups.",
         "unclear": "the answers are related, but this table cannot tell whether there are distinct groups.",
     }[found.structure]
     if found.replicates or study.settings.k:
@@ -60,30 +64,40 @@ def _trust(clustering: Clustering) -> str:
         return ""
     if structure == "none":
         return f"The {k} clusters below may be due to chance (stability {stability:.2f} out of 1)."
-    if stability >= STABLE:
-        outcome = "come back" if structure == "groups" else "do come back"
+    if clustering.replicates or (stability >= STABLE and structure == "groups"):
+        outcome = "come back"
     else:
         outcome = "come back only in part" if stability >= PARTLY_STABLE else "do not come back"
     subject = f"The {k} clusters below" + (" are convenient cuts, and" if structure == "gradient" else "")
     return f"{subject} {outcome} when the rows are resampled (stability {stability:.2f} out of 1)."
 
 
-def _next_step(study: Study, clustering: Clustering) -> str:
-    structure, is_stable = clustering.found.structure, (clustering.stability or 0) >= STABLE
-    if structure == "none":
+def _next_step(study: Study, clustering: Clustering, sole_sources: list[str]) -> str:
+    found = clustering.found
+    is_stable = clustering.replicates or (
+        found.structure == "groups" and (clustering.stability or 0) >= STABLE
+    )
+    if found.structure == "none":
         return "Treat the rows as one group, and report each question on its own."
-    if structure == "gradient" and clustering.placement.positions is not None:
+    if sole_sources and is_stable:
+        return (
+            f"They rest mostly on {listed([quoted(brief_name(name)) for name in sole_sources])}: "
+            f"if {'that is' if len(sole_sources) == 1 else 'those are'} only background, run again with --describe for each."
+        )
+    if found.structure == "gradient" and clustering.placement.positions is not None:
+        if is_stable and found.n_traits > 1:
+            return "Use them as a summary, not as kinds; gradient_position in labels.csv follows the main gradient."
         use = ", and the clusters only as a shorthand." if is_stable else " instead of a cluster."
         return f"Use each row's gradient_position in labels.csv{use}"
     if clustering.k == 1:
         return "All rows are in one cluster; -k 2 splits them anyway."
     if not is_stable:
-        remedy = "try fewer clusters, or leave out -k" if study.settings.k else "more rows would firm them up"
+        remedy = "try fewer clusters, or leave out -k" if study.settings.k else "more rows may firm them up"
         return f"Take them as a sketch, not as a finding: {remedy}."
-    if structure == "unclear":
+    if found.structure == "unclear":
         return "Use them to summarize the rows, but do not present them as separate kinds."
-    if weak := [str(n) for n, value in enumerate(clustering.cluster_stability, 1) if value < PARTLY_STABLE]:
-        return f"You can act on them, apart from cluster {' and '.join(weak)}; labels.csv has each row's."
+    if weak := [n for n, value in enumerate(clustering.cluster_stability, 1) if value < PARTLY_STABLE]:
+        return f"You can act on them, apart from cluster {listed(weak)}; labels.csv has each row's."
     return "You can act on them: labels.csv has each row's cluster."
 
 

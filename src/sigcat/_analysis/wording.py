@@ -24,18 +24,12 @@ def brief_name(name: str) -> str:
     return f"{question[:24].rstrip()}… [{shorten(item, 45)}]" if question else shorten(name, 72)
 
 
-def clipped(text: str, width: int) -> str:
-    """`text` without its middle words. The start holds any negation, and the end mostly the subject."""
-    words = text.split()
-    if len(text) <= width or len(words) < 3:
-        return shorten(text, width)
-    n_head = n_tail = 0
-    while True:
-        grown = (n_head + 1, n_tail) if n_head < n_tail else (n_head, n_tail + 1)
-        if len(" ".join([*words[: grown[0]], "…", *words[-grown[1] :]])) > width or sum(grown) >= len(words):
-            break
-        n_head, n_tail = grown
-    return " ".join([*words[:n_head], "…", *words[-n_tail:]]) if n_head else shorten(text, width)
+def truncate(text: str, width: int) -> str:
+    """The start of `text`, up to the end of a word where there is one."""
+    if len(text) <= width:
+        return text
+    words = text[:width].rpartition(" ")[0].rstrip(" ,;:-")
+    return f"{words if len(words) >= width // 2 else text[: width - 1]}…"
 
 
 def said(subject: str, answer: str) -> str:

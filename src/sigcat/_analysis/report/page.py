@@ -13,7 +13,7 @@ from sigcat._analysis.findings import Findings
 from sigcat._analysis.portraits import Portrait
 from sigcat._analysis.profiles import Profile
 from sigcat._analysis.report import charts, row_map, splits
-from sigcat._analysis.wording import percent, split_name
+from sigcat._analysis.wording import percent, split_name, truncate
 from sigcat._reading import counted
 from sigcat._seeds import derive_seed
 from sigcat._structure import STABLE, map_rows
@@ -50,6 +50,7 @@ def render_report(findings: Findings) -> Iterator[str]:
         finalize=lambda value: value if isinstance(value, Markup) else for_terminal(value),
     )
     environment.filters |= {"percent": percent, "counted": counted, "shorten": shorten, "split": split_name}
+    environment.filters["cut"] = truncate
     environment.filters["number"] = _number
     study, clustering, test = findings.study, findings.clustering, findings.tested.evidence.test
     ranked = sorted(findings.profiles, key=lambda profile: -profile.separation)[:_MOST_COLUMNS]
