@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sigcat._core.jit import inlined, int64
+from sigcat._core.jit import inlined, int64, uint32
 from sigcat._core.lanes import LANES, add_lanes, load_lanes, multiply_lanes, store_lanes, sum_lanes
 from sigcat._core.rows import sum_terms
 
@@ -18,6 +18,10 @@ from sigcat._core.rows import sum_terms
 _TRACE = 1e-30
 # Two factors above this cannot underflow.
 _SMALLEST_FACTOR = 1e-150
+# So no prior is below _TRACE either.
+_WIDEST_LOGITS = -math.log(_TRACE)
+_SQUARINGS = 7
+PRIOR_ROWS = 64
 
 
 class Problem(NamedTuple):
@@ -39,6 +43,8 @@ class Work(NamedTuple):
     norms: np.ndarray  # a line for each column: the sum of its squared roots
     answered: np.ndarray  # a line for each column
     shares: np.ndarray  # one line
+    priors: np.ndarray  # PRIOR_ROWS lines
+    odds: np.ndarray  # scratch for those, transposed, and a line more
 
 
 @inlined
@@ -55,19 +61,42 @@ def _set_profiles(problem: Problem, work: Work, point: np.ndarray) -> None:
 
 
 @inlined
-def _set_priors(problem: Problem, work: Work, point: np.ndarray, row: int) -> None:
-    last, priors = len(problem.is_skipped), work.probabilities
-    highest, total = -math.inf, 0.0
-    for cluster in range(problem.n_clusters):
-        logit = 0.0
-        for term in range(problem.design.shape[1]):
-            logit += problem.design[row, term] * point[last + term, cluster]
-        priors[last, cluster], highest = logit, max(highest, logit)
-    for cluster in range(problem.n_clusters):
-        priors[last, cluster] = math.exp(priors[last, cluster] - highest)
-        total += priors[last, cluster]
-    for cluster in range(problem.n_clusters):
-        priors[last, cluster] = priors[last, cluster] / total + _TRACE
+def _exp_in_place(numbers: np.ndarray) -> None:
+    """Of numbers from −_WIDEST_LOGITS to 0, to 13 digits. Unlike `math.exp`, this loop is vectorized."""
+    for place in range(len(numbers)):
+        small, power = numbers[place] / 2**_SQUARINGS, 1.0
+        for order in range(13, 0, -1):
+            power = 1 + power * small * (1 / order)
+        for _ in range(_SQUARINGS):
+            power *= power
+        numbers[place] = power
+
+
+@inlined
+def _set_priors(problem: Problem, work: Work, point: np.ndarray, start: int) -> None:
+    """Of a block of rows, with the rows innermost so that every loop is long."""
+    last, design, odds, k = len(problem.is_skipped), problem.design, work.odds, problem.n_clusters
+    n_rows = min(PRIOR_ROWS, len(design) - start)
+    for line in range(n_rows):
+        odds[k, line] = -math.inf
+    for cluster in range(k):
+        for line in range(n_rows):
+            odds[cluster, line] = 0.0
+        for term in range(design.shape[1]):
+            for line in range(n_rows):
+                odds[cluster, line] += design[uint32(start + line), term] * point[last + term, cluster]
+        for line in range(n_rows):
+            odds[k, line] = max(odds[k, line], odds[cluster, line])
+    for cluster in range(k):
+        for line in range(n_rows):
+            odds[cluster, line] = max(odds[cluster, line] - odds[k, line], -_WIDEST_LOGITS)
+        _exp_in_place(odds[cluster, :n_rows])
+    for line in range(n_rows):
+        total = 0.0
+        for cluster in range(k):
+            total += odds[cluster, line]
+        for cluster in range(k):
+            work.priors[line, cluster] = odds[cluster, line] / total
 
 
 @inlined
@@ -95,7 +124,10 @@ def _share_rows(problem: Problem, work: Work, point: np.ndarray, gradient: np.nd
     likelihood, product, first_stale = 0.0, 1.0, int64(0)
     for row in range(len(codes)):
         if row < len(design):
-            _set_priors(problem, work, point, row)
+            if row % PRIOR_ROWS == 0:
+                _set_priors(problem, work, point, row)
+            for first in range(0, counts.shape[1], LANES):
+                store_lanes(probabilities, last, first, load_lanes(work.priors, row % PRIOR_ROWS, first))
         weight, total = problem.weights[row], 0.0
         for first in range(0, counts.shape[1], LANES):
             lanes = load_lanes(probabilities, last, first)
@@ -119,11 +151,16 @@ def _share_rows(problem: Problem, work: Work, point: np.ndarray, gradient: np.nd
                 value = offsets[column] + codes[row, column]
                 store_lanes(counts, value, first, add_lanes(lanes, load_lanes(counts, value, first)))
             store_lanes(counts, last, first, add_lanes(lanes, load_lanes(counts, last, first)))
-        if len(design) > 1:
-            for cluster in range(problem.n_clusters):
-                surprise = weight * (shares[0, cluster] / total - probabilities[last, cluster])
+            if len(design) > 1:
+                surprise = add_lanes(lanes, multiply_lanes(load_lanes(probabilities, last, first), -weight))
                 for term in range(design.shape[1]):
-                    gradient[last + term, cluster] += surprise * design[row, term]
+                    slope = multiply_lanes(surprise, design[row, term])
+                    store_lanes(
+                        gradient,
+                        last + term,
+                        first,
+                        add_lanes(slope, load_lanes(gradient, last + term, first)),
+                    )
     return likelihood + math.log(product)
 
 

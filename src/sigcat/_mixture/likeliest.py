@@ -6,7 +6,7 @@ import numpy as np
 
 from sigcat._core.ascent import MEMORY, Trail, climb
 from sigcat._core.lanes import lane_table
-from sigcat._core.likelihood import Problem, Work
+from sigcat._core.likelihood import PRIOR_ROWS, Problem, Work
 from sigcat._encoding import Table, WeightedRows, working_sample
 from sigcat._mixture.observations import Mixture, Observations, Search, Stopping, product
 from sigcat._mixture.prior import by_column
@@ -39,7 +39,8 @@ def climbed(
         return lane_table(number * n_lines, k, np.float64).reshape(number, n_lines, -1)
 
     problem = Problem(table.codes, weights, table.offsets, table.is_skipped, imagined, design, k)
-    work = Work(*tables(3, n_values + 1), *tables(2, table.n_columns), *tables(1, 1))
+    of_priors = *tables(1, PRIOR_ROWS), np.zeros((k + 1, PRIOR_ROWS))
+    work = Work(*tables(3, n_values + 1), *tables(2, table.n_columns), *tables(1, 1), *of_priors)
     history = tables(2 * MEMORY, len(point))
     trail = Trail(*tables(5, len(point)), history[:MEMORY], history[MEMORY:], *np.zeros((2, MEMORY)))
     objective, n_iter, converged = climb(
@@ -49,10 +50,11 @@ def climbed(
     terms = np.log(work.probabilities[:, :k])
     likelihood = objective - float((imagined[:, None] * terms[:-1]).sum())
     logits = product(data.whitening, point[n_values:, :k])
-    mixture = Mixture(terms, logits, likelihood, n_iter, converged, start.n_best_starts)
     if data.design is not None:
-        terms[-1] = np.log(np.average(np.exp(mixture.log_priors(data.design)), 0, weights) + 1e-300)
-    return mixture
+        # The mean of the priors: the gradient of the intercepts is the posteriors' total less theirs.
+        sizes = (work.counts[-1, :k] - trail.gradient[n_values, :k]).clip(1e-300)
+        terms[-1] = np.log(sizes / sizes.sum())
+    return Mixture(terms, logits, likelihood, n_iter, converged, start.n_best_starts)
 
 
 def most_likely(
