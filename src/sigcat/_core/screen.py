@@ -1,7 +1,7 @@
 """A partition that estimates the worth of a move in a few vector instructions.
 
-Gains are rounded to 16 bits and each row becomes a mask of its values, so that one instruction covers 16
-values. A move whose estimate is within rounding of zero is priced exactly, so no result changes.
+Gains are rounded to 16 bits and each row becomes a mask of its values, so that one instruction covers up
+to 32 values. A move whose estimate is within rounding of zero is priced exactly, so no result changes.
 """
 
 from typing import Any, NamedTuple
@@ -52,8 +52,7 @@ def describe_rows(
             masks[row, word] = 0
         for column in range(codes.shape[1]):
             cells[row, column] = value = uint32(offsets[column] + codes[row, column])
-            # Even values take a word's low half and odd ones its high half, as lanes do when it is broadcast.
-            masks[row, value // WORD] |= 1 << value % WORD // 2 + _HALF * (value % 2)
+            masks[row, value // WORD] |= 1 << value % WORD
 
 
 @intrinsic
@@ -63,8 +62,8 @@ def _masked_difference(
     """The sum of join[target] − leave[source] over the values whose bit is set in masks[row]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        narrow, wide = (ir.VectorType(ir.IntType(bits), _HALF) for bits in (16, 32))
-        pairs = ir.VectorType(wide.element, _HALF // 2)
+        lanes, bits = (ir.VectorType(ir.IntType(width), WORD) for width in (16, 1))
+        wide = ir.VectorType(ir.IntType(32), _HALF)
         row, source, target, n_words = arguments[3:]
 
         def line(place: int, number: Any, per_word: Any) -> Any:
@@ -72,24 +71,19 @@ def _masked_difference(
             start = builder.bitcast(array.data, per_word.as_pointer())
             return builder.gep(start, [builder.mul(number, n_words)])
 
-        words = line(0, row, wide.element)
-        tables = [line(1, target, ir.ArrayType(narrow, 2)), line(2, source, ir.ArrayType(narrow, 2))]
-        sums = cgutils.alloca_once_value(builder, narrow(None))
+        words, tables = line(0, row, wide.element), [line(1, target, lanes), line(2, source, lanes)]
+        sums = cgutils.alloca_once_value(builder, lanes(None))
         with cgutils.for_range(builder, n_words) as loop:
-            word = builder.load(builder.gep(words, [loop.index]))
-            word = builder.insert_element(pairs(None), word, wide.element(0))
-            word = builder.bitcast(builder.shuffle_vector(word, word, pairs(None)), narrow)
-            for half in range(2):
-                bits = narrow([1 << half * _HALF // 2 + lane // 2 for lane in range(_HALF)])
-                held = builder.icmp_unsigned("!=", builder.and_(word, bits), narrow(None))
-                places = (builder.gep(table, [loop.index, wide.element(half)]) for table in tables)
-                difference = builder.sub(*(builder.load(place, align=2) for place in places))
-                term = builder.select(held, difference, narrow(None))
-                builder.store(builder.add(builder.load(sums), term), sums)
+            held = builder.bitcast(builder.load(builder.gep(words, [loop.index])), bits)
+            terms = (builder.load(builder.gep(table, [loop.index]), align=2) for table in tables)
+            term = builder.select(held, builder.sub(*terms), lanes(None))
+            builder.store(builder.add(builder.load(sums), term), sums)
+        whole = builder.load(sums)
+        halves = (builder.shuffle_vector(whole, whole, wide(list(range(i, i + _HALF)))) for i in (0, _HALF))
         add_up = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(wide.element, [wide]), f"llvm.vector.reduce.add.v{_HALF}i32"
         )
-        return builder.sext(builder.call(add_up, [builder.sext(builder.load(sums), wide)]), ir.IntType(64))
+        return builder.sext(builder.call(add_up, [builder.sext(builder.add(*halves), wide)]), ir.IntType(64))
 
     return types.int64(masks, join, leave, *[types.int64] * 4), generate
 

@@ -20,10 +20,10 @@ from sigcat._core.shortlist import (
 )
 
 # These set the speed, and no result's distribution. A list starts once a move takes this many tries.
-_TRIES_WORTH_A_LIST = 40
-# Making a list costs about a try a row, and room is set so that using it costs a little less.
-_TRIES_PER_ROW = 0.7
-_MOST_TRIES_PER_ROW = 2
+_TRIES_WORTH_A_LIST = 30
+# Room is set so that using a list costs about as much as making it.
+_TRIES_PER_ROW = 0.6
+_MOST_TRIES_PER_ROW = 1.8
 _EVERY_PROPOSAL = -1
 # A row is drawn as by `pair_below`, but in integers, where 40 bits times the rows must fit in 64.
 MOST_ROWS = 2**24
@@ -84,7 +84,7 @@ def _try(
 def _descend(screen: Screen, shortlist: Shortlist, stream: np.ndarray, stop: np.ndarray) -> None:
     n_rows, n_others = len(screen.labels), len(screen.counts) - 1
     n_listed, n_tries, is_last_chance = int64(_EVERY_PROPOSAL), n_rows * n_others, True
-    recent_tries, tries_on_list, room = 0.0, 0, 1.0
+    recent_tries, tries_on_list, room = 0.0, 0, 1.5
     while not stop[0]:
         tried, row, target = _try(screen, shortlist.proposals, n_listed, n_tries, stream)
         if not tried:
@@ -101,7 +101,7 @@ def _descend(screen: Screen, shortlist: Shortlist, stream: np.ndarray, stop: np.
                 continue
         else:
             tries_on_list += tried
-            n_listed = add_row(shortlist, n_listed, row, (1 << n_others) - 1)
+            n_listed = add_row(shortlist, n_listed, row, n_others)
         is_first = n_listed == _EVERY_PROPOSAL
         if (
             is_first
@@ -122,8 +122,10 @@ def screened_search(
     gains: np.ndarray,
     rough_gains: np.ndarray,
     shift: int,
+    lines: np.ndarray,
+    offsets: np.ndarray,
+    pack_starts: np.ndarray,
     n_clusters: int,
-    shortlisting: bool,
     stream: np.ndarray,
     stop: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -144,5 +146,6 @@ def screened_search(
     for value in range(len(totals)):
         add_to_count(screen, uint32(0), uint32(value), totals[value])
     add_to_size(screen, uint32(0), len(cells))
-    _descend(screen, new_shortlist(screen, len(cells) * shortlisting), stream, stop)
+    listed_rows = lines[: len(lines) * (n_clusters - 1 <= MOST_OTHERS)]
+    _descend(screen, new_shortlist(screen, listed_rows, offsets, pack_starts), stream, stop)
     return screen.labels, screen.counts

@@ -6,10 +6,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from sigcat._core.monte_carlo import monte_carlo_search
+from sigcat._core.packs import find_lines, pack_starts
 from sigcat._core.random import new_stream
 from sigcat._core.screen import WORD, describe_rows, rough
 from sigcat._core.screened_search import MOST_ROWS, screened_search
-from sigcat._core.shortlist import MOST_OTHERS
 from sigcat._core.tally import expected_entropy_of_counts, gain_table, new_tally, srs_of_counts, srs_of_tally
 from sigcat._encoding import Table
 from sigcat._searches.partition import Partition
@@ -17,7 +17,7 @@ from sigcat._seeds import derive_seed
 from sigcat._threads import in_threads, stop_flag
 
 # On fewer rows, one move shifts the counts so far that a shortlist is soon out of date.
-ROWS_FOR_A_SHORTLIST = 2**62
+_ROWS_FOR_A_SHORTLIST = 1000
 _MOST_WORDS = 32
 
 
@@ -30,6 +30,9 @@ class _Screened(NamedTuple):
     gains: np.ndarray
     rough_gains: np.ndarray
     shift: int
+    lines: np.ndarray  # empty if the table is too short for a shortlist
+    offsets: np.ndarray
+    pack_starts: np.ndarray
 
 
 _SCREENED: WeakKeyDictionary[Table, _Screened | None] = WeakKeyDictionary()
@@ -45,8 +48,7 @@ def paper_run(
     entropy = {"srs": False, "ee": True}[objective]
     if entropy or (screened := _screened(table, like)) is None:
         return plain_run(table, k, seed, entropy)
-    shortlisting = table.n_rows >= ROWS_FOR_A_SHORTLIST and k - 1 <= MOST_OTHERS
-    labels, counts = screened_search(*screened, int(k), bool(shortlisting), new_stream(seed), stop_flag())
+    labels, counts = screened_search(*screened, int(k), new_stream(seed), stop_flag())
     return Partition(labels.view(np.int32), srs_of_counts(counts), counts)
 
 
@@ -72,21 +74,34 @@ def _described(table: Table) -> _Screened | None:
     # With very many values, the estimate is too slow or too rough to help.
     if n_words > min(table.n_columns, _MOST_WORDS) or table.n_rows >= MOST_ROWS or len(table.blank_values):
         return None
-    cells, masks = np.empty(table.codes.shape, np.uint16), np.empty((table.n_rows, n_words), np.uint32)
-    describe_rows(table.codes, table.offsets, np.arange(table.n_rows), cells, masks)
-    gains = gain_table(1 << table.n_rows.bit_length())
-    return _Screened(
-        cells, masks, np.bincount(cells.ravel(), minlength=n_values), gains, *rough(gains, n_words)
+    gains, starts = gain_table(1 << table.n_rows.bit_length()), pack_starts(table.n_values, table.n_rows)
+    screened = _Screened(
+        np.empty(table.codes.shape, np.uint16),
+        np.empty((table.n_rows, n_words), np.uint32),
+        np.bincount((table.codes + table.offsets[:-1]).ravel(), minlength=n_values),
+        gains,
+        *rough(gains, n_words),
+        np.empty((table.n_rows * (table.n_rows >= _ROWS_FOR_A_SHORTLIST), len(starts) - 1), np.uint16),
+        table.offsets.astype(np.int64),
+        starts,
     )
+    return _with_rows(screened, table.codes, np.arange(table.n_rows))
 
 
 def _patched(table: Table, like: Table) -> _Screened | None:
     if (screened := _screened(like, None)) is None:
         return None
-    cells, masks = screened.cells.copy(), screened.masks.copy()
-    changed = (table.codes != like.codes).ravel().nonzero()[0] // like.n_columns
-    describe_rows(table.codes, like.offsets, changed, cells, masks)
-    return _Screened(cells, masks, *screened[2:])
+    own = screened._replace(
+        cells=screened.cells.copy(), masks=screened.masks.copy(), lines=screened.lines.copy()
+    )
+    return _with_rows(own, table.codes, (table.codes != like.codes).ravel().nonzero()[0] // like.n_columns)
+
+
+def _with_rows(screened: _Screened, codes: np.ndarray, rows: np.ndarray) -> _Screened:
+    describe_rows(codes, screened.offsets, rows, screened.cells, screened.masks)
+    if len(screened.lines):
+        find_lines(codes, screened.offsets, screened.pack_starts, rows, screened.lines)
+    return screened
 
 
 def median_paper_srs(table: Table, k: int, n_runs: int, seed: int, n_threads: int) -> float:
