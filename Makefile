@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 SNAKEMAKE := $(BIN)/python -m snakemake --cores all
 
-.PHONY: all smoke calibration test lint notebooks benchmarks
+.PHONY: all smoke calibration test lint notebooks pictures benchmarks
 
 all: .venv/has-paper
 	$(SNAKEMAKE) $(ARGS)
@@ -26,6 +26,12 @@ lint: .venv/has-dev
 
 notebooks: .venv/has-dev smoke
 	PATH="$$PWD/$(BIN):$$PATH" SIGCAT_RESULTS=results/smoke jupyter execute notebooks/*.ipynb
+
+# Redraws the README's pictures and the notebooks' stored outputs, from the default run.
+pictures: .venv/has-dev all
+	cp results/figures/overview.png docs/reproduction.png
+	$(BIN)/python docs/draw_report.py
+	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/python notebooks/store_outputs.py
 
 benchmarks: .venv/has-dev
 	$(BIN)/python benchmarks/run.py $(ARGS)

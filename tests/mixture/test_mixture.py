@@ -18,10 +18,11 @@ def random_start(table, k):
     return counts_of(table, np.arange(table.n_rows) % k).T
 
 
-def test_the_e_step_equals_the_plain_one(small):
+@pytest.mark.parametrize("shift", [0, -400], ids=["in products", "where products would underflow"])
+def test_the_e_step_equals_the_plain_one(small, shift):
     table, k = small
     start = random_start(table, k)
-    terms = Prior.around(table, start, 2.0).log_probabilities(start)
+    terms = Prior.around(table, start, 2.0).log_probabilities(start) + shift
     one_hot = np.zeros((table.n_rows, len(terms)))
     np.put_along_axis(one_hot, table.codes + table.offsets[:-1], 1, axis=1)
     one_hot[:, -1] = 1

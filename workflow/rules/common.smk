@@ -33,6 +33,9 @@ onstart:
     if plan.left_out_notice:
         logger.warning(plan.left_out_notice)
     share_imports()
+    if workflow.local_exec:
+        # It protects a cluster, and costs a pass over all waiting jobs each second for every finished one.
+        workflow.scheduler.job_rate_limiter = None
 
 
 onsuccess:

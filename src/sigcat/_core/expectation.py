@@ -4,9 +4,24 @@ import math
 
 import numpy as np
 
-from sigcat._core.jit import bare_kernel
-from sigcat._core.lanes import LANES, add_lanes, load_lanes, store_lanes
+from sigcat._core.jit import bare_kernel, inlined
+from sigcat._core.lanes import LANES, add_lanes, load_lanes, multiply_lanes, store_lanes, sum_lanes
 from sigcat._core.rows import sum_terms
+
+
+@inlined
+def _multiply_factors(
+    codes: np.ndarray, row: int, offsets: np.ndarray, factors: np.ndarray, shares: np.ndarray
+) -> float:
+    """Set `shares` to the row's joint probabilities, and return their sum."""
+    n_columns, total = codes.shape[1], 0.0
+    for first in range(0, factors.shape[1], LANES):
+        lanes = load_lanes(factors, offsets[n_columns], first)
+        for column in range(n_columns):
+            lanes = multiply_lanes(lanes, load_lanes(factors, offsets[column] + codes[row, column], first))
+        store_lanes(shares, 0, first, lanes)
+        total += sum_lanes(lanes)
+    return total
 
 
 @bare_kernel
@@ -15,31 +30,34 @@ def add_expected_counts(
     weights: np.ndarray,
     offsets: np.ndarray,
     terms: np.ndarray,
+    are_logs: bool,
     n_clusters: int,
     shares: np.ndarray,
     counts: np.ndarray,
 ) -> float:
-    """Share each row among the clusters by the softmax of its terms; return the summed log normalizers.
+    """Share each row among the clusters by its joint probabilities; return the log-likelihood.
 
     `terms` and `counts` are lane tables with a line per value and one for the clusters' sizes. `shares` is
-    a line of scratch.
+    a line of scratch. Plain probabilities spare an exponential for each cluster, but their product can
+    underflow.
     """
     n_columns = codes.shape[1]
     total = 0.0
     for row in range(len(codes)):
-        sum_terms(codes, row, offsets, terms, shares)
-        highest = shares[0, 0]
-        for cluster in range(1, n_clusters):
-            highest = max(highest, shares[0, cluster])
-        normalizer = 0.0
-        for cluster in range(n_clusters):
-            shares[0, cluster] = math.exp(shares[0, cluster] - highest)
-            normalizer += shares[0, cluster]
+        highest = normalizer = 0.0
+        if are_logs:
+            sum_terms(codes, row, offsets, terms, shares)
+            highest = shares[0, 0]
+            for cluster in range(1, n_clusters):
+                highest = max(highest, shares[0, cluster])
+            for cluster in range(n_clusters):
+                shares[0, cluster] = math.exp(shares[0, cluster] - highest)
+                normalizer += shares[0, cluster]
+        else:
+            normalizer = _multiply_factors(codes, row, offsets, terms, shares)
         total += weights[row] * (highest + math.log(normalizer))
-        for cluster in range(n_clusters):
-            shares[0, cluster] *= weights[row] / normalizer
         for first in range(0, counts.shape[1], LANES):
-            lanes = load_lanes(shares, 0, first)
+            lanes = multiply_lanes(load_lanes(shares, 0, first), weights[row] / normalizer)
             for column in range(n_columns):
                 value = offsets[column] + codes[row, column]
                 store_lanes(counts, value, first, add_lanes(lanes, load_lanes(counts, value, first)))

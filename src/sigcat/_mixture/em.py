@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sigcat._core.expectation import add_expected_counts
+from sigcat._core.lanes import lane_table
 from sigcat._encoding import WeightedRows
 from sigcat._mixture.prior import Prior
 from sigcat._searches import padded
@@ -17,6 +18,8 @@ _WARM_UP_ITERATIONS = (3, 7, 10)
 _SOFT_ITERATIONS = 15
 _SOFT_STRENGTH = 10.0
 _SHARPNESS_KEPT = 0.3
+# A product of probabilities is far from underflow above this.
+_LEAST_LOG = -650
 
 
 class Fit(NamedTuple):
@@ -33,14 +36,16 @@ class Fit(NamedTuple):
 
 def expected_counts(rows: WeightedRows, terms: np.ndarray, n_threads: int) -> tuple[np.ndarray, float]:
     """The E-step: counts with each row shared among the clusters, and the log-likelihood."""
-    table, n_clusters, lanes = rows.table, terms.shape[1], padded(terms)
+    table, n_clusters = rows.table, terms.shape[1]
+    are_logs = bool(terms.min() * (table.n_columns + 1) < _LEAST_LOG)
+    lanes = padded(terms if are_logs else np.exp(terms))
 
     def of_block(block: slice) -> tuple[np.ndarray, float]:
-        counts, scratch = np.zeros_like(lanes), np.zeros_like(lanes[:1])
-        codes, weights = table.codes[block], rows.weights[block]
-        return counts, add_expected_counts(codes, weights, table.offsets, lanes, n_clusters, scratch, counts)
+        space = lane_table(len(lanes) + 1, n_clusters, np.float64)
+        given = table.codes[block], rows.weights[block], table.offsets, lanes, are_logs, n_clusters
+        return space[1:], add_expected_counts(*given, space[:1], space[1:])
 
-    counts, likelihood = np.zeros_like(terms), 0.0
+    counts, likelihood = np.zeros(terms.shape), 0.0
     for block_counts, block_likelihood in over_row_blocks(of_block, table.n_rows, n_threads):
         counts += block_counts[:, :n_clusters]
         likelihood += block_likelihood
