@@ -46,6 +46,8 @@ properties:
       null_tables: {$ref: "#/$defs/count"}
       power_tables: {$ref: "#/$defs/count"}
       recovery_tables: {$ref: "#/$defs/count"}
+      blank_tables: {type: integer, minimum: 0}
+      shape_tables: {type: integer, minimum: 0}
       chunks: {$ref: "#/$defs/count"}
   datasets:
     type: object

@@ -21,7 +21,7 @@ rule calibration_trials:
 
 
 rule calibration:
-    """False positives, power and recovery of K, for the paper's procedures and the library's."""
+    """False positives, power, and recovery of K and of the shape, for the paper's procedures and the library's."""
     input:
         expand(
             rules.calibration_trials.output[0],
@@ -32,7 +32,7 @@ rule calibration:
         report(f"{RESULTS}/calibration/rates.csv", category="Calibration"),
         [
             report(f"{RESULTS}/calibration/{name}.{suffix}", category="Calibration")
-            for name in ("tests", "recovery")
+            for name in ("tests", "recovery", "shapes")
             for suffix in FIGURE_FORMATS
         ],
     log:

@@ -18,9 +18,9 @@ _WINDOW_WIDTH = 0.13
 _VALLEYS, _NEAREST_PEAK = range(6, 19), 4
 _NODES = np.array([-4.5, -3.2, -2.4, -1.9, -1.5, *np.linspace(-1.2, 1.2, 17), 1.5, 1.9, 2.4, 3.2, 4.5])
 _MODES = range(5, 22, 2)
-_MOST_ROWS = 1500
-_LEAST_WEIGHT = 0.02
-_MOST_STEPS, _TOLERANCE = 12, 0.03
+_MOST_ROWS = 1200
+_LEAST_WEIGHT = 0.05
+_MOST_STEPS, _TOLERANCE, _OUT_OF_REACH = 12, 0.05, 3
 
 
 class Line(NamedTuple):
@@ -61,39 +61,53 @@ def dip(line: Line) -> Dip:
     return max(map(at, _VALLEYS))
 
 
-def evidence_of_gap(answers: Answers, traits: Traits, line: Line) -> float:
+def evidence_of_gap(answers: Answers, traits: Traits, line: Line, least: float = 0.0) -> float:
     """The log-likelihood that is lost if true positions on the line must have a single peak.
 
     Estimated positions also dip where questions are too blunt to tell the people at either end apart.
     This asks the answers themselves, so a floor or a ceiling is no gap, and neither is a skewed trait.
+    Once it is known to be under `least`, it is not worked out further.
     """
     first = slice(_MOST_ROWS)
     line = line._replace(rows=line.rows[first], weights=line.weights[first], positions=line.positions[first])
     likelihoods = _likelihoods(answers, traits, line)
-    free = best_mixing(likelihoods, line.weights)
-    return free - max(best_mixing(likelihoods @ _plateaus(mode), line.weights) for mode in _MODES)
+    free, masses = best_mixing(likelihoods, line.weights)
+    single = -np.inf
+    for mode in sorted(_MODES, key=lambda mode: -masses[mode - 1 : mode + 2].sum()):
+        single = max(single, best_mixing(likelihoods @ _plateaus(mode), line.weights, single)[0])
+        if free - single < least:
+            break
+    return free - single
 
 
-def best_mixing(likelihoods: np.ndarray, weights: np.ndarray) -> float:
-    """The highest log-likelihood of any mixture of the columns, by Wang's constrained Newton method."""
+def best_mixing(
+    likelihoods: np.ndarray, weights: np.ndarray, to_beat: float = -np.inf
+) -> tuple[float, np.ndarray]:
+    """The likeliest mixture of the columns, by Wang's constrained Newton method: its log-likelihood and shares.
+
+    It gives up once `to_beat` is far out of reach.
+    """
     n_parts = likelihoods.shape[1]
     shares = np.full(n_parts, 1 / n_parts)
-    reached = weights @ np.log(likelihoods @ shares)
-    for _ in range(_MOST_STEPS):
-        ratios = likelihoods / (likelihoods @ shares)[:, None]
-        curvature = (ratios.T * weights) @ ratios
+    totals = likelihoods @ shares
+    reached = weights @ np.log(totals)
+    for number in range(_MOST_STEPS):
+        ratios = likelihoods * (np.sqrt(weights) / totals)[:, None]
+        curvature = ratios.T @ ratios
         root = np.linalg.cholesky(curvature + np.diag(1e-8 * curvature.diagonal() + 1e-6))
-        pull = solve_triangular(root, 2 * weights @ ratios - weights.sum(), lower=True, check_finite=False)
-        target = nnls(root.T, pull, maxiter=100 * n_parts)[0]
+        pull = 2 * (weights / totals) @ likelihoods - weights.sum()
+        target = nnls(
+            root.T, solve_triangular(root, pull, lower=True, check_finite=False), maxiter=100 * n_parts
+        )[0]
         # A full step can leave an outlying row with no likelihood at all, from which recovery is slow.
         for step in (0.95, 0.5, 0.2, 0.05):
             trial = shares + step * (target / (target.sum() + 1e-300) - shares)
             if (gain := weights @ np.log(likelihoods @ trial) - reached) > 0:
-                shares, reached = trial, reached + gain
+                shares, totals, reached = trial, likelihoods @ trial, reached + gain
                 break
-        if gain < _TOLERANCE:
+        if gain < _TOLERANCE or (number > 0 and reached + _OUT_OF_REACH * gain < to_beat):
             break
-    return float(reached)
+    return float(reached), shares
 
 
 def _likelihoods(answers: Answers, traits: Traits, line: Line) -> np.ndarray:

@@ -1,19 +1,24 @@
 """Rates of rejection and of recovery, as a table and a figure."""
 
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from scipy.stats import binomtest
 
 from sigcat._files import atomic_path
+from sigcat._paper.calibration.surveys import GRADIENT, GRADIENT_AND_HABITS, GROUPS, GROUPS_AND_TRAITS
 from sigcat._paper.calibration.trials import ALPHA, RECOVERY_DESIGNS
 from sigcat._paper.figures.drawing import STYLE, save
 from sigcat._paper.figures.parts import OURS, PUBLISHED, SAVED, new_figure
 
 ALL = "all"
+_ENOUGH_ROWS = 600
 _GROUPS = ["experiment", "design", "setting", "procedure"]
 _LINES = {
     "permute": ("Permutation, K given", OURS, "o"),
@@ -25,17 +30,36 @@ _LINES = {
     "bic": ("BIC", "#E69F00", "s"),
     "bkplot": ("BKPlot", "#CC79A7", "^"),
 }
+_VERDICT_COLOURS = {"groups": OURS, "gradient": "#E69F00", "unclear": "0.6", "none": "0.85"}
+_EXACT: dict[str, Any] = {
+    "marker": "o",
+    "linestyle": "",
+    "markerfacecolor": "white",
+    "color": "black",
+    "markersize": 4,
+    "label": "groups, with K exact",
+}
+_SHAPE_TITLES = {
+    GRADIENT: "Traits alone",
+    GRADIENT_AND_HABITS: "Traits, with straight\nlines or repeats",
+    GROUPS: "Groups",
+    GROUPS_AND_TRAITS: "Groups with\ntraits inside",
+}
 
 
 def rates(trials: pd.DataFrame) -> pd.DataFrame:
-    """How often each procedure rejects, or gets K exactly, with a 95% interval. "all" pools a column."""
+    """How often each procedure rejects, gets K exactly or says yes, with a 95% interval. "all" pools."""
     trials = trials.astype({"setting": str})
-    exact = trials["answer"] == pd.to_numeric(trials["setting"], errors="coerce")
+    setting = pd.to_numeric(trials["setting"], errors="coerce")
+    exact = trials["answer"] == setting
     trials["hit"] = exact.where(trials["experiment"] == "recovery", trials["answer"] <= ALPHA)
+    is_shape = trials["experiment"] == "shape"
+    trials["hit"] = trials["hit"].where(~is_shape, trials["answer"] == 1)
     pooled = trials[trials["experiment"] != "power"].assign(setting=ALL)
-    stacked = pd.concat([trials, pooled, pooled[pooled["experiment"] == "null"].assign(design=ALL)])
+    larger = trials[is_shape & (setting >= _ENOUGH_ROWS)].assign(setting=f"{_ENOUGH_ROWS}+")
+    stacked = pd.concat([trials, pooled, larger, pooled[pooled["experiment"] == "null"].assign(design=ALL)])
     # A CSV reader would take "null" for a missing value.
-    stacked["experiment"] = stacked["experiment"].replace("null", "false-positives")
+    stacked["experiment"] = stacked["experiment"].str.replace("null", "false-positives")
     table = stacked.groupby(_GROUPS)["hit"].agg(tables="size", hits="sum").reset_index()
     intervals = [
         binomtest(*row).proportion_ci(method="wilson") for row in table[["hits", "tables"]].to_numpy()
@@ -51,6 +75,7 @@ def write_summary(trials: pd.DataFrame, folder: Path) -> None:
     with matplotlib.rc_context(STYLE):
         save(_tests_figure(table), folder / "tests")
         save(_recovery_figure(table), folder / "recovery")
+        save(_shapes_figure(table), folder / "shapes")
 
 
 def _draw(axes: Axes, table: pd.DataFrame, places: pd.Series, joined: bool) -> None:
@@ -108,4 +133,26 @@ def _recovery_figure(table: pd.DataFrame) -> Figure:
         )
     panels[0].set_ylabel("Share with K exact")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+def _shapes_figure(table: pd.DataFrame) -> Figure:
+    figure = new_figure(2.7)
+    panels = figure.subplots(1, len(_SHAPE_TITLES), sharey=True)
+    by_size = table[(table["experiment"] == "shape") & table["setting"].str.isdigit()]
+    for axes, (design, title) in zip(panels, _SHAPE_TITLES.items(), strict=True):
+        shares = by_size[by_size["design"] == design].pivot(
+            index="setting", columns="procedure", values="rate"
+        )
+        shares = shares.reindex(index=sorted(shares.index, key=int), columns=[*_VERDICT_COLOURS, "k-exact"])
+        places, below = range(len(shares)), 0
+        for verdict, colour in _VERDICT_COLOURS.items():
+            axes.bar(places, shares[verdict], bottom=below, color=colour)
+            below += shares[verdict]
+        axes.plot(places, shares["k-exact"], **_EXACT)
+        axes.set_xticks(places, shares.index, size=6)
+        axes.set(title=title, xlabel="Rows", ylim=(0, 1.03))
+    panels[0].set_ylabel("Share of tables")
+    keys = [Patch(color=colour, label=verdict) for verdict, colour in _VERDICT_COLOURS.items()]
+    figure.legend(handles=[*keys, Line2D([], [], **_EXACT)], loc="outside lower center", ncols=5)
     return figure

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-GRADIENT, GROUPS, GROUPS_AND_TRAITS = DESIGNS = ("gradient", "groups", "groups-and-traits")
-SURVEY_SIZES = (300, 600, 1000, 2500, 10_000)
+DESIGNS = ("gradient", "groups", "groups-and-traits", "gradient-and-habits")
+GRADIENT, GROUPS, GROUPS_AND_TRAITS, GRADIENT_AND_HABITS = DESIGNS
+SURVEY_SIZES = (300, 600, 1000, 2500, 600, 300, 1000, 10_000)
 BLANKS = ("none", "none", "random", "drop-outs", "block")
 _QUESTIONS = (6, 8, 10, 12, 12, 16, 16, 20, 20, 24, 30, 40, 60)
 _KINDS = ("graded", "threshold", "yes/no", "unordered", "mixed")
@@ -37,10 +38,10 @@ def survey(design: str, n_rows: int, seed: int) -> Survey:
     truth = np.zeros(n_rows, int)
     # Each part is a position for every row, and how far each question responds to it.
     parts: list[tuple[np.ndarray, np.ndarray]] = []
-    if design != GRADIENT:
+    if design in (GROUPS, GROUPS_AND_TRAITS):
         truth, parts = _groups(generator, n_rows, n_questions, recipe)
     if design != GROUPS:
-        traits, loadings = _traits(generator, n_rows, n_questions, design == GRADIENT, recipe)
+        traits, loadings = _traits(generator, n_rows, n_questions, not parts, recipe)
         if parts and generator.random() < 0.3:
             recipe["inside"] = "other questions"
             of_traits = generator.random(n_questions) < 0.4
@@ -55,6 +56,8 @@ def survey(design: str, n_rows: int, seed: int) -> Survey:
             for own_kind, own_loadings in zip(kinds, loadings, strict=True)
         ]
     )
+    if design == GRADIENT_AND_HABITS:
+        answers = _with_habits(answers, kind in ("graded", "threshold"), generator, recipe)
     recipe["blanks"] = blanks = str(generator.choice(BLANKS))
     return Survey(with_blanks(answers, blanks, generator), truth, recipe)
 
@@ -72,6 +75,21 @@ def with_blanks(answers: np.ndarray, pattern: str, generator: Generator) -> np.n
         block = (place >= start) & (place < start + n_questions // 3)
         blank = (generator.random((n_rows, 1)) < generator.uniform(0.2, 0.5)) & block
     return np.where(blank, np.nan, answers)
+
+
+def _with_habits(
+    answers: np.ndarray, is_grid: bool, generator: Generator, recipe: dict[str, str | float]
+) -> np.ndarray:
+    """Local dependence that is no group: some people tick one column of a grid, or questions are asked again."""
+    n_rows, n_questions = answers.shape
+    recipe["habit"] = "straight lines" if is_grid and generator.random() < 0.7 else "repeats"
+    if recipe["habit"] == "straight lines":
+        points = generator.choice(answers[: generator.choice([1, n_rows]), 0], (n_rows, 1))
+        return np.where(generator.random((n_rows, 1)) < generator.uniform(0.03, 0.15), points, answers)
+    repeated = generator.choice(n_questions, 2, replace=False)[[[0], [0, 0], [0, 1]][generator.integers(3)]]
+    copies = answers[:, repeated]
+    slips = generator.random(copies.shape) < generator.uniform(0, 0.25)
+    return np.hstack([answers, np.where(slips, generator.permuted(copies, axis=0), copies)])
 
 
 def _groups(

@@ -10,6 +10,8 @@ import pandas as pd
 from sigcat import estimate_k, significance_test
 from sigcat._encoding import Table, permuted
 from sigcat._paper.baselines import kmodes
+from sigcat._paper.calibration.shapes import judged_planted, judged_survey
+from sigcat._paper.calibration.surveys import DESIGNS, SURVEY_SIZES, with_blanks
 from sigcat._paper.data.dataset import Dataset
 from sigcat._paper.data.planted import planted
 from sigcat._paper.experiments.replicates import Chunk
@@ -29,13 +31,19 @@ Answers = dict[str, float]
 
 
 def run_trials(datasets: list[Dataset], sizes: dict[str, int], chunk: Chunk, seed: int) -> pd.DataFrame:
-    """A row per trial of the chunk and procedure. The answer is a p-value or an estimate of K."""
+    """A row per trial of the chunk and procedure. The answer is a p-value, a K, or a yes or no."""
     by_name = {dataset.name: dataset for dataset in datasets}
     rows = []
     for trial in list(_trials(sorted(by_name), sizes))[chunk.number - 1 :: chunk.of]:
-        experiment, design, setting, _ = trial
+        experiment, design, setting, number = trial
         of_trial = derive_seed(seed, "calibration", *map(str, trial))
-        if experiment == "recovery":
+        if experiment == "shape" and design == "planted":
+            answers = judged_planted(_planted_for_recovery("equal", setting, of_trial), setting, of_trial)
+        elif experiment == "shape":
+            design, answers = judged_survey(design, setting, of_trial)
+        elif experiment == "null-with-blanks":
+            answers = _pvalue_with_blanks(setting, of_trial)
+        elif experiment == "recovery":
             answers = _estimates(_planted_for_recovery(design, setting, of_trial), of_trial)
         elif experiment == "power":
             answers = _pvalues(planted(300, 12, 4, 3, setting, of_trial)[0], 3, of_trial)
@@ -45,7 +53,7 @@ def run_trials(datasets: list[Dataset], sizes: dict[str, int], chunk: Chunk, see
             dataset = by_name[setting]
             null = permuted(Table.from_codes(dataset.values), of_trial)
             answers = _pvalues(null.codes, dataset.k or 3, of_trial)
-        rows += [(*trial, procedure, answer) for procedure, answer in answers.items()]
+        rows += [(experiment, design, setting, number, *answer) for answer in answers.items()]
     return pd.DataFrame(rows, columns=COLUMNS, dtype=object)
 
 
@@ -61,6 +69,11 @@ def _trials(names: list[str], sizes: dict[str, int]) -> Iterator[tuple[str, str,
     for design in RECOVERY_DESIGNS:
         for trial in range(sizes["recovery_tables"]):
             yield "recovery", design, TRUE_KS[trial % len(TRUE_KS)], trial
+    for trial in range(sizes.get("blank_tables", 0)):
+        yield "null-with-blanks", "skewed", NULL_SIZES[trial % len(NULL_SIZES)], trial
+    for trial in range(sizes.get("shape_tables", 0)):
+        yield "shape", "planted", TRUE_KS[trial % len(TRUE_KS)], trial
+        yield from (("shape", design, SURVEY_SIZES[trial % len(SURVEY_SIZES)], trial) for design in DESIGNS)
 
 
 def _skewed_null(n_rows: int, seed: int) -> tuple[np.ndarray, int]:
@@ -87,6 +100,16 @@ def _pvalues(X: np.ndarray, k: int, seed: int) -> Answers:
         "permute-kmodes": {"labels": kmodes.cluster(Table.from_codes(X), k, seed)},
         "swap": {"n_clusters": k, "null": "swap"},
     }
+    return _tested(X, arguments, seed)
+
+
+def _pvalue_with_blanks(n_rows: int, seed: int) -> Answers:
+    X, generator = _skewed_null(n_rows, seed)[0], np.random.default_rng(derive_seed(seed, "blanks"))
+    X = with_blanks(with_blanks(X, "drop-outs", generator), "block", generator)
+    return _tested(X, {"permute-skip": {"missing": "skip"}}, seed)
+
+
+def _tested(X: np.ndarray, arguments: dict[str, dict[str, Any]], seed: int) -> Answers:
     shared: dict[str, Any] = {"n_resamples": RESAMPLES, "stop_after": STOP_AFTER, "n_jobs": 1}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # Short skewed columns are sometimes equal by chance.
