@@ -115,6 +115,12 @@ def test_survey_weights_shift_the_shares_and_a_blank_one_counts_for_nothing(quic
     assert "w" not in analysis.summary["columns_used"]
 
 
+def test_one_large_survey_weight_does_not_hide_the_groups(quickly, questionnaire):
+    weights = np.r_[200.5, np.ones(299)]
+    analysis = quickly(questionnaire(300, 0.9)[0].assign(w=weights), weight="w")
+    assert (analysis.structure, analysis.labels.max()) == ("groups", 3)
+
+
 def test_whole_weights_that_scale_up_to_a_population_are_no_counts(quickly, questionnaire):
     noise = questionnaire(strength=0)[0].assign(w=1000 + np.arange(150))
     analysis = quickly(noise, weight="w")

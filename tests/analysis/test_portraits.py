@@ -71,7 +71,8 @@ def test_a_stretch_of_a_scale_reads_as_one_answer(values, is_binned, names):
 def test_a_short_option_is_named_with_its_question():
     counts = np.array([[10, 90], [90, 10]])
     profiles = [
-        Profile(pie, pie, "Which pies?", ["not ticked", "ticked"], 0, True, counts) for pie in ["Fig", "Plum"]
+        Profile(pie, pie, "Which pies? Tick all that apply.", ["not ticked", "ticked"], 0, True, counts)
+        for pie in ["Fig", "Plum"]
     ]
     assert [portrait.name for portrait in portraits_of(profiles, np.array([100, 100]))] == [
         "Which pies? Fig, Plum",

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from itertools import accumulate
-from math import log
 
 from sigcat._text import shorten
 
@@ -15,7 +14,7 @@ _NEGATION = re.compile(
     r"inte|ikke|ei|nem|nu|не|нет|δεν|değil|tidak|không"
 )
 _WEIGHT_OF_A_NEGATION = 100
-_COST_OF_A_GAP = 3
+_COST_OF_A_GAP = 0.75
 
 
 def _plain(word: str) -> str:
@@ -26,15 +25,13 @@ class Abbreviator:
     """A word counts for more the longer it is, and the fewer of the texts hold it."""
 
     def __init__(self, texts: Iterable[str]) -> None:
-        distinct = set(texts)
-        self._n_texts = len(distinct)
-        self._uses = Counter(word for text in distinct for word in set(map(_plain, text.split())))
+        self._uses = Counter(word for text in set(texts) for word in set(map(_plain, text.split())))
 
     def _weight(self, word: str) -> float:
         plain = _plain(word)
         if _NEGATION.fullmatch(plain):
             return _WEIGHT_OF_A_NEGATION
-        return max(min(len(plain), 9) - 2.5, 0.2) * log(1 + self._n_texts / max(self._uses[plain], 1))
+        return max(min(len(plain), 7) - 2, 0.2) / max(self._uses[plain], 1) ** 1.5
 
     def __call__(self, text: str, width: int) -> str:
         """One run of its words, or its start and its end."""

@@ -45,7 +45,8 @@ def weigh_evidence(study: Study, labels: pd.Series | None = None) -> Evidence:
             k_max=settings.k_max,
             stop_after=_STOP_AFTER,
             progress=settings.progress,
-            **study.on_sample,
+            # Survey weights would thin the rows, and a large one would leave too few to find anything.
+            **settings.for_library,
         )
     return Evidence(test, int(study.people.sum()), len(study.sample))
 

@@ -65,7 +65,8 @@ def _statement(trait: Trait) -> tuple[str, str]:
     """What the trait is about, and the answer, as a name gives them."""
     profile = trait.profile
     if profile.is_tick and profile.context and len(profile.subject) <= _SHORT_OPTION:
-        return profile.context, profile.subject if trait.answer == "ticked" else f"not {profile.subject}"
+        question = "".join(profile.context.partition("?")[:2])  # What follows says how to tick.
+        return question, profile.subject if trait.answer == "ticked" else f"not {profile.subject}"
     return profile.subject, trait.short_answer(_ANSWER_WIDTH)
 
 
@@ -97,10 +98,8 @@ def _name(traits: list[Trait], cut: Abbreviator) -> str:
         statements = statements[:1]
     longest = max(len(subject) for subject, _ in statements)
     for width in range(min(longest, _NAME_WIDTH), _LEAST_SUBJECT_WIDTH, -2):
-        if (
-            len(name := _joined([(cut(subject, width), answer) for subject, answer in statements]))
-            <= _NAME_WIDTH
-        ):
+        name = _joined([(cut(subject, width), answer) for subject, answer in statements])
+        if len(name) <= _NAME_WIDTH:
             return name
     return _joined([(cut(subject, _LEAST_SUBJECT_WIDTH), answer) for subject, answer in statements])
 

@@ -70,7 +70,8 @@ def _cluster_lines(findings: Findings) -> list[str]:
     width = max(len(f"{round(sizes.max()):,}"), len("Rows"))
     lines = [f"Cluster  {'Rows':>{width}}  Share  Stability  Name"]
     for cluster, size in enumerate(sizes[:_MOST_CLUSTERS]):
-        figures = f"{round(size):{width},}  {percent(size / sizes.sum()):>5}  {clustering.cluster_stability[cluster]:9.2f}"
+        share, stability = percent(size / sizes.sum()), clustering.cluster_stability[cluster]
+        figures = f"{round(size):{width},}  {share:>5}  {stability:9.2f}"
         lines.append(f"{cluster + 1:7}  {figures}  {findings.portraits[cluster].name}")
     if len(sizes) > _MOST_CLUSTERS:
         lines.append(f"and {counted(len(sizes) - _MOST_CLUSTERS, 'more cluster')}")

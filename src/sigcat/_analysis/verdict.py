@@ -82,11 +82,11 @@ def _next_step(study: Study, clustering: Clustering, sole_sources: list[str]) ->
     if sole_sources and is_stable:
         return (
             f"They rest mostly on {listed([quoted(brief_name(name)) for name in sole_sources])}: "
-            f"if {'that is' if len(sole_sources) == 1 else 'those are'} only background, run again with --describe for each."
+            "give any column that is only background to --describe, and run again."
         )
     if found.structure == "gradient" and clustering.placement.positions is not None:
         if is_stable and found.n_traits > 1:
-            return "Use them as a summary, not as kinds; gradient_position in labels.csv follows the main gradient."
+            return "Use them as a summary, not as kinds; labels.csv also has each row's gradient_position."
         use = ", and the clusters only as a shorthand." if is_stable else " instead of a cluster."
         return f"Use each row's gradient_position in labels.csv{use}"
     if clustering.k == 1:

@@ -33,4 +33,5 @@ def truncate(text: str, width: int) -> str:
 
 
 def said(subject: str, answer: str) -> str:
-    return f"{subject}{'' if subject.endswith(('?', ':', '？', '：')) else ':'} {answer}"
+    is_closed = subject.rstrip("…").endswith(("?", ":", "？", "："))
+    return f"{subject}{'' if is_closed else ':'} {answer}"

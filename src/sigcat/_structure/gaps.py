@@ -83,7 +83,7 @@ def evidence_of_gap(answers: Answers, traits: Traits, line: Line, least: float =
 def best_mixing(
     likelihoods: np.ndarray, weights: np.ndarray, to_beat: float = -np.inf
 ) -> tuple[float, np.ndarray]:
-    """The likeliest mixture of the columns, by Wang's constrained Newton method: its log-likelihood and shares.
+    """The log-likelihood and shares of the columns' likeliest mixture, by Wang's constrained Newton method.
 
     It gives up once `to_beat` is far out of reach.
     """

@@ -80,7 +80,7 @@ def with_blanks(answers: np.ndarray, pattern: str, generator: Generator) -> np.n
 def _with_habits(
     answers: np.ndarray, is_grid: bool, generator: Generator, recipe: dict[str, str | float]
 ) -> np.ndarray:
-    """Local dependence that is no group: some people tick one column of a grid, or questions are asked again."""
+    """Local dependence that is no group: people who tick one column of a grid, or repeated questions."""
     n_rows, n_questions = answers.shape
     recipe["habit"] = "straight lines" if is_grid and generator.random() < 0.7 else "repeats"
     if recipe["habit"] == "straight lines":
