@@ -47,6 +47,11 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def reordering_kernel(function: Function) -> Function:
+    """A kernel that may reorder its sums, as BLAS does. That vectorizes them; last bits vary by processor."""
+    return _compile(function, fastmath={"reassoc", "contract"})
+
+
 def bare_kernel(function: Function) -> Function:
     """A kernel without numba's runtime: it cannot allocate, and pays for no reference counts."""
     return _compile(function, _nrt=False)

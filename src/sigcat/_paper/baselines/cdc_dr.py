@@ -1,10 +1,12 @@
 """CDC_DR (Bai and Liang 2022): k-means on the codes that a sparse autoencoder gives to the values."""
 
+import math
+
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import expit, rel_entr
+from scipy.special import expit
 
-from sigcat._core.jit import kernel
+from sigcat._core.jit import inlined, reordering_kernel
 from sigcat._encoding import Table
 from sigcat._paper.baselines.kmeans import k_means_plus_plus
 from sigcat._paper.baselines.values import Values
@@ -47,40 +49,72 @@ def autoencode(samples: np.ndarray, n_hidden: int, random: np.random.Generator) 
 
 def loss_and_gradient(parameters: np.ndarray, samples: np.ndarray, n_hidden: int) -> tuple[float, np.ndarray]:
     """Squared error per sample, plus weight decay, plus each unit's divergence from the sparsity target."""
-    n_samples, n_inputs = samples.shape
+    n_inputs, weights = samples.shape[1], parameters[: 2 * samples.shape[1] * n_hidden]
     encoder, decoder, hidden_bias, output_bias = _layers(parameters, n_inputs, n_hidden)
-    weights = parameters[: 2 * encoder.size]
-    hidden = expit(samples @ encoder + hidden_bias)
-    # The Q × Q output layer is most of the work. NumPy's exp is vectorized, unlike expit; the rest is fused.
-    at_output = hidden @ -decoder
-    at_output -= output_bias
-    with np.errstate(over="ignore"):
-        np.exp(at_output, out=at_output)
-    squared_error = _to_error_slopes(at_output, samples)
-    activity = np.clip(hidden.mean(axis=0), 1e-12, 1 - 1e-12)
-    divergence = rel_entr(SPARSITY_TARGET, activity) + rel_entr(1 - SPARSITY_TARGET, 1 - activity)
-    loss = squared_error / n_samples + WEIGHT_DECAY * (weights @ weights) / 2
-    loss += SPARSITY_WEIGHT * divergence.sum()
-
-    from_sparsity = SPARSITY_WEIGHT * ((1 - SPARSITY_TARGET) / (1 - activity) - SPARSITY_TARGET / activity)
-    at_hidden = (at_output @ decoder.T + from_sparsity / 2) * hidden * (1 - hidden)
-    parts = [samples.T @ at_hidden, hidden.T @ at_output, at_hidden.sum(axis=0), at_output.sum(axis=0)]
-    gradient = np.concatenate(parts, axis=None) * (2 / n_samples)
+    hidden = expit(encoder.T @ samples.T + hidden_bias[:, None])
+    gradient = np.zeros(len(parameters))
+    to_encoder, to_decoder, to_hidden_bias, to_output_bias = _layers(gradient, n_inputs, n_hidden)
+    at_hidden = np.empty_like(hidden)
+    loss = _from_hidden(samples, hidden, decoder, output_bias, at_hidden, to_decoder, to_output_bias)
+    to_encoder[:], to_hidden_bias[:] = (at_hidden @ samples).T, at_hidden.sum(axis=1)
     gradient[: len(weights)] += WEIGHT_DECAY * weights
-    return loss, gradient
+    return loss + WEIGHT_DECAY * (weights @ weights) / 2, gradient
 
 
-@kernel
-def _to_error_slopes(exponentials: np.ndarray, samples: np.ndarray) -> float:
-    """Overwrite each exp(−input) with the slope of half its squared error, and sum the squared errors."""
-    squares = np.zeros(samples.shape[1])
-    for i in range(len(samples)):
-        for j in range(len(squares)):
-            output = 1 / (1 + exponentials[i, j])
+@inlined
+def _sigmoid(x: float) -> float:
+    """Within 1e-13. Unlike a call to exp, a short series that is squared eight times can be vectorized."""
+    y = min(max(x, -40.0), 40.0) * (-1 / 256)
+    power = 1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y * (1 / 362880))))
+    power = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * power))))
+    for _ in range(8):
+        power *= power
+    return 1 / (1 + power)
+
+
+@reordering_kernel
+def _from_hidden(
+    samples: np.ndarray,
+    hidden: np.ndarray,
+    decoder: np.ndarray,
+    output_bias: np.ndarray,
+    at_hidden: np.ndarray,
+    to_decoder: np.ndarray,
+    to_output_bias: np.ndarray,
+) -> float:
+    """The loss without weight decay. Fills in its slopes; `hidden` and `at_hidden` are units × samples."""
+    (n_samples, n_inputs), n_units = samples.shape, len(hidden)
+    at_output, loss, scale = np.empty(n_inputs), 0.0, 1 / n_samples
+    for i in range(n_samples):
+        for j in range(n_inputs):
+            at_output[j] = output_bias[j]
+        for unit in range(n_units):
+            response = hidden[unit, i]
+            for j in range(n_inputs):
+                at_output[j] += response * decoder[unit, j]
+        for j in range(n_inputs):
+            output = _sigmoid(at_output[j])
             error = output - samples[i, j]
-            squares[j] += error * error
-            exponentials[i, j] = error * output * (1 - output)
-    return squares.sum()
+            loss += scale * error * error
+            at_output[j] = 2 * scale * error * output * (1 - output)
+            to_output_bias[j] += at_output[j]
+        for unit in range(n_units):
+            response, slope = hidden[unit, i], 0.0
+            for j in range(n_inputs):
+                slope += at_output[j] * decoder[unit, j]
+                to_decoder[unit, j] += response * at_output[j]
+            at_hidden[unit, i] = slope
+    for unit in range(n_units):
+        activity = 0.0
+        for i in range(n_samples):
+            activity += scale * hidden[unit, i]
+        activity = min(max(activity, 1e-12), 1 - 1e-12)
+        on, off = SPARSITY_TARGET / activity, (1 - SPARSITY_TARGET) / (1 - activity)
+        loss += SPARSITY_WEIGHT * (SPARSITY_TARGET * math.log(on) + (1 - SPARSITY_TARGET) * math.log(off))
+        for i in range(n_samples):
+            slope = at_hidden[unit, i] + SPARSITY_WEIGHT * scale * (off - on)
+            at_hidden[unit, i] = slope * hidden[unit, i] * (1 - hidden[unit, i])
+    return loss
 
 
 def _layers(parameters: np.ndarray, n_inputs: int, n_hidden: int) -> tuple[np.ndarray, ...]:
