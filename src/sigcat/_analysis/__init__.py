@@ -1,6 +1,6 @@
 """The whole analysis of a table, from its file to its report."""
 
-from sigcat._analysis.analyze import Analysis, analyze
+from sigcat._analysis.analysis import Analysis, analyze
 from sigcat._analysis.assigning import assign_rows
 from sigcat._analysis.findings import weigh_table
 from sigcat._analysis.outputs import (

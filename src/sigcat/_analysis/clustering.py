@@ -47,8 +47,9 @@ def find_clusters(study: Study, evidence: Evidence, case: Case, missing: Collect
     k = settings.k or (found.fit.k if by_fit else found.k)
     is_as_found = settings.method == "mixture" and not by_fit
     with study.calling_library(f"Clustering {counted(len(study.table), 'row')}"):
-        has_own_scores = is_as_found and found.scores is not None
-        scores, fitted_labels = (found.scores, None) if has_own_scores else _fitted(study, k)
+        scores, fitted_labels = found.scores if is_as_found else None, None
+        if scores is None:
+            scores, fitted_labels = _fitted(study, k)
         gradient = (
             None if by_fit or found.gradient is None else _rising(study, found.gradient, found.positions)
         )
@@ -122,6 +123,7 @@ def _carried_over(found: Structure, labels: np.ndarray, k: int) -> tuple[float, 
     by_cluster = np.minimum(
         np.asarray(found.cluster_stability)[overlaps.argmax(axis=1)], overlaps.max(axis=1)
     )
+    assert found.stability is not None  # There are several clusters.
     return found.stability, by_cluster
 
 

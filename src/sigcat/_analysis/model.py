@@ -32,7 +32,7 @@ class Placement:
 
     def columns(self) -> dict[str, np.ndarray]:
         """As a user sees them, with clusters from 1."""
-        probabilities = [] if self.probabilities is None else self.probabilities.T
+        probabilities = np.empty(0) if self.probabilities is None else self.probabilities.T
         columns = {
             "cluster": self.labels + 1,
             **{f"probability_{number}": values for number, values in enumerate(probabilities, 1)},

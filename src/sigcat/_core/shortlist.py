@@ -164,7 +164,7 @@ def renew(shortlist: Shortlist, screen: Screen, room: float, is_first: bool) -> 
             sums = shortlist.of_lines[source * n_lines :]
             fill_lines(shortlist.of_values, shortlist.offsets, shortlist.pack_starts, sums)
         for row in range(n_rows):
-            hopeful = _sums_above(
+            hopeful: Any = _sums_above(
                 shortlist.of_lines, screen.labels[row] * n_lines, shortlist.lines, row, least
             )  # type: ignore[call-arg]
             n_listed = _add_group(shortlist, n_listed, uint32(row), first, hopeful & (1 << n_lanes) - 1)

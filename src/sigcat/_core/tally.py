@@ -10,7 +10,7 @@ then charges every row for all columns, and a blank's term refunds its column, s
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -144,7 +144,7 @@ def _look_up_sizes(tally: Tally, cluster: int) -> None:
     all_joining, all_leaving = n_columns * joining, n_columns * leaving
     for column in range(len(tally.blanks)):
         if tally.blanks[column] >= 0:
-            blank = np.uint64(tally.blanks[column])
+            blank: Any = np.uint64(tally.blanks[column])
             on_joining, on_leaving = _look_up(tally, cluster, blank, n_members - tally.counts[cluster, blank])
             all_joining += on_joining - joining
             all_leaving += on_leaving - leaving

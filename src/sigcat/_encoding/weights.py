@@ -91,7 +91,7 @@ def _as_numbers(sample_weight: Any) -> np.ndarray:
         )
     try:
         if isinstance(sample_weight, np.ma.MaskedArray):
-            return sample_weight.astype(float).filled(np.nan)
+            return np.ma.filled(sample_weight.astype(float), np.nan)
         cells = np.asarray(sample_weight)
         if cells.dtype.kind in "cmM":
             raise TypeError(f"its dtype is {cells.dtype}")

@@ -71,7 +71,7 @@ class CategoricalClusterer(ClusterMixin, TransformerMixin, BaseEstimator):
             labels[~data.kept] = score_table.labels(left_out)
         self.labels_, self.score_table_, self.n_features_in_ = labels, score_table, X.shape[1]
         self._column_names, self._has_names = column_names(X), isinstance(X, pd.DataFrame)
-        vars(self).pop("feature_names_in_", None)
+        self.__dict__.pop("feature_names_in_", None)
         if all(isinstance(name, str) for name in self._column_names):
             self.feature_names_in_ = np.array(self._column_names, object)
 

@@ -72,13 +72,15 @@ def compare_k(
     data = _observations(X, missing, sample_weight, covariates, 1)
     k_max = min(k_max, data.distinct.table.n_rows)
     check_fits_memory(data.table, k_max)
-    lines, smaller = {}, None
+    lines = {}
+    smaller: Mixture | None = None
     for k in with_progress(range(1, k_max + 1), k_max, "Comparing", "K", progress):
         mixture = most_likely(data, k, search, stopping, smaller)
         lines[k] = fit_statistics(data, mixture)
         if n_resamples:
-            test = smaller and _tested(data, smaller, mixture, n_resamples, search, stopping)
-            lines[k]["pvalue"] = test.pvalue if test else np.nan
+            lines[k]["pvalue"] = np.nan
+            if smaller is not None:
+                lines[k]["pvalue"] = _tested(data, smaller, mixture, n_resamples, search, stopping).pvalue
         smaller = mixture
     return pd.DataFrame.from_dict(lines, orient="index").rename_axis("k")
 

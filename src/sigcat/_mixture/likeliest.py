@@ -42,7 +42,7 @@ def climbed(
     of_priors = *tables(1, PRIOR_ROWS), np.zeros((k + 1, PRIOR_ROWS))
     work = Work(*tables(3, n_values + 1), *tables(2, table.n_columns), *tables(1, 1), *of_priors)
     history = tables(2 * MEMORY, len(point))
-    trail = Trail(*tables(5, len(point)), history[:MEMORY], history[MEMORY:], *np.zeros((2, MEMORY)))
+    trail = Trail._make([*tables(5, len(point)), history[:MEMORY], history[MEMORY:], *np.zeros((2, MEMORY))])
     objective, n_iter, converged = climb(
         problem, work, trail, point, stopping.tol * data.size, stopping.max_iter, stop_flag()
     )

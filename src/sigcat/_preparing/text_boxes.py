@@ -39,8 +39,8 @@ def _is_text_box(field: Field, draft: Draft) -> bool:
     if draft.reading.platform_ids.get(field.name, question.code).endswith("_TEXT"):
         return True
     words = name_words(question.item or question.code)
-    is_box = _BOX_WORDS.intersection(words if len(words) <= 6 and question.item else words[-2:])
-    is_box = is_box or (words[:1] and words[0] in IF and OTHER.intersection(words[1:3]))
+    is_box = not _BOX_WORDS.isdisjoint(words if len(words) <= 6 and question.item else words[-2:])
+    is_box = is_box or bool(words and words[0] in IF and OTHER.intersection(words[1:3]))
     is_box = field.n_filled <= 0.5 * len(field) and (is_box or _follows_other(field, draft))
     is_open = OPEN_QUESTION.search(folded(question.item or question.text))
     if not (is_box or is_open):

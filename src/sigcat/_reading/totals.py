@@ -94,7 +94,7 @@ def _are_sums(filled: dict[int, str], body: Grid) -> bool:
         total, *_, largest = _statistics(others, position)
         if not (total > largest and _rounds_to(total, word)):
             return False
-    return len(filled) > 1 or (len(filled) == 1 and np.count_nonzero(others.cells[-1]) > 2)
+    return len(filled) > 1 or (len(filled) == 1 and int(np.count_nonzero(others.cells[-1])) > 2)
 
 
 def _statistics(rows: Grid, position: int) -> list[float]:

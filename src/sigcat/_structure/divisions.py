@@ -46,8 +46,10 @@ class Divisions:
     def at(self, k: int) -> Division:
         if k not in self.examined:
             groups = self.shape.memberships
-            is_own = groups is not None and groups.shape[1] == k and not self._mixture_finds(groups)
-            self.examined[k] = self._of_groups(groups) if is_own else self._of_mixture(k)
+            if groups is not None and groups.shape[1] == k and not self._mixture_finds(groups):
+                self.examined[k] = self._of_groups(groups)
+            else:
+                self.examined[k] = self._of_mixture(k)
         return self.examined[k]
 
     def finest_that_replicates(self, k_max: int) -> int:

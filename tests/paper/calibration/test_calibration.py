@@ -38,4 +38,4 @@ def test_a_trial_is_the_same_in_any_chunk_and_is_drawn(tmp_path):
         "power",
         "recovery",
     }
-    assert {path.name for path in tmp_path.glob("*.png")} == {"tests.png", "recovery.png"}
+    assert {path.name for path in tmp_path.glob("*.png")} == {"tests.png", "recovery.png", "shapes.png"}

@@ -6,7 +6,8 @@ import numpy as np
 
 from sigcat._estimators import CategoricalMixture
 from sigcat._inference import find_structure
-from sigcat._paper.calibration.surveys import GROUPS, GROUPS_AND_TRAITS, survey
+from sigcat._paper.calibration.surveys import GRADIENT_AND_HABITS, GROUPS, GROUPS_AND_TRAITS, survey
+from sigcat._paper.calibration.textbook import textbook_survey
 from sigcat.metrics import clustering_scores
 
 VERDICTS = ("groups", "gradient", "unclear", "none")
@@ -14,9 +15,10 @@ VERDICTS = ("groups", "gradient", "unclear", "none")
 RECOVERABLE = 0.7
 
 
-def judged_survey(design: str, n_rows: int, seed: int) -> tuple[str, dict[str, float]]:
+def judged_survey(design: str, n_rows: int, number: int, seed: int) -> tuple[str, dict[str, float]]:
     """The design, marked "-hidden" if a plain mixture misses its groups; and the answers."""
-    table = survey(design, n_rows, seed)
+    is_textbook = number % 3 == 2 and design != GRADIENT_AND_HABITS
+    table = (textbook_survey if is_textbook else survey)(design, n_rows, seed)
     found = find_structure(table.answers, missing="skip", random_state=seed, n_jobs=1)
     answers = {verdict: float(found.structure == verdict) for verdict in VERDICTS}
     if design not in (GROUPS, GROUPS_AND_TRAITS):

@@ -40,7 +40,7 @@ def run_trials(datasets: list[Dataset], sizes: dict[str, int], chunk: Chunk, see
         if experiment == "shape" and design == "planted":
             answers = judged_planted(_planted_for_recovery("equal", setting, of_trial), setting, of_trial)
         elif experiment == "shape":
-            design, answers = judged_survey(design, setting, of_trial)
+            design, answers = judged_survey(design, setting, number, of_trial)
         elif experiment == "null-with-blanks":
             answers = _pvalue_with_blanks(setting, of_trial)
         elif experiment == "recovery":

@@ -1,0 +1,82 @@
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+from sigcat import estimate_k, find_structure
+from sigcat._paper.data import load_dataset
+
+N_ROWS, N_QUESTIONS = 600, 12
+QUICK = {"k_max": 5, "random_state": 0, "n_jobs": 1}
+
+
+def rated(leanings, seed):
+    noise = np.random.default_rng(seed).normal(size=(N_ROWS, N_QUESTIONS))
+    return np.digitize(leanings + noise, [-1.8, -0.6, 0.6, 1.8])
+
+
+def trait(seed, skew=0.0):
+    normal = np.random.default_rng([1, seed]).normal(size=(N_ROWS, 1))
+    values = np.exp(skew * normal) if skew else normal
+    return (values - values.mean()) / values.std()
+
+
+def groups(seed):
+    """Three groups, each keen on a third of the questions; and their leanings."""
+    truth = np.random.default_rng([2, seed]).integers(3, size=N_ROWS)
+    return truth, np.where(np.arange(N_QUESTIONS) % 3 == truth[:, None], 1.4, -0.7)
+
+
+@pytest.mark.parametrize("skew", [0, 0.5])
+def test_one_trait_is_a_gradient_and_positions_follow_it(skew):
+    found = find_structure(rated(1.3 * trait(0, skew), 0), **QUICK)
+    assert found.structure == "gradient" and found.fit.k > 2
+    assert np.corrcoef(found.positions, trait(0, skew)[:, 0])[0, 1] > 0.85
+
+
+@pytest.mark.parametrize("slope", [0, 0.9])
+def test_a_trait_inside_groups_does_not_split_them(slope):
+    truth, leanings = groups(1)
+    found = find_structure(rated(leanings + slope * trait(1), 1), **QUICK)
+    assert (found.structure, found.k, found.replicates, found.positions) == ("groups", 3, True, None)
+    assert (found.fit.k > 3) == (found.n_traits > 0) == (slope > 0)
+    assert adjusted_rand_score(truth, found.labels) > 0.9
+
+
+def test_independent_answers_have_no_structure_and_a_forced_division_does_not_replicate():
+    X = rated(0, 2)
+    found, forced = find_structure(X, **QUICK), find_structure(X, n_clusters=3, **QUICK)
+    assert (found.structure, found.k, found.stability) == ("none", 1, None)
+    assert (forced.structure, forced.k, forced.replicates) == ("none", 3, False)
+    assert len(forced.cluster_stability) == 3
+
+
+def test_drop_outs_and_straight_lines_make_no_groups():
+    X = rated(trait(3), 3).astype(float)
+    X[:150, 5:], X[-50:] = np.nan, 2
+    assert find_structure(X, missing="skip", **QUICK).structure == "gradient"
+
+
+def test_too_few_questions_are_unclear():
+    assert find_structure(rated(2 * trait(4), 4)[:, :3], **QUICK).structure == "unclear"
+
+
+def test_threads_change_nothing_and_estimate_k_agrees():
+    X = rated(groups(5)[1] + trait(5), 5)[:300]
+    one, two = find_structure(X, **QUICK), find_structure(X, **QUICK | {"n_jobs": 2})
+    assert np.array_equal(one.labels, two.labels) and one.stability == two.stability
+    estimate = estimate_k(X, method="stability", **QUICK)
+    assert estimate.k == one.k and estimate.scores.equals(one.stability_by_k)
+
+
+@pytest.mark.parametrize(("name", "shape"), [("zoo", "groups"), ("dermatology", "groups"), ("car", "none")])
+def test_real_sets(name, shape):
+    assert find_structure(load_dataset(name).values, random_state=0).structure == shape
+
+
+def test_ratings_of_two_candidates_are_no_groups(shared):
+    ratings = pd.read_csv(shared / "lca" / "election.csv").filter(
+        regex="^(MORAL|CARES|KNOW|LEAD|DISHON|INTEL)"
+    )
+    assert ratings.shape[1] == 12
+    assert find_structure(ratings, missing="skip", random_state=0).structure != "groups"
