@@ -57,6 +57,15 @@ def test_drop_outs_and_straight_lines_make_no_groups():
     assert find_structure(X, missing="skip", **QUICK).structure == "gradient"
 
 
+def test_cuts_through_many_traits_do_not_pass_for_stable():
+    """Any start is a local optimum among so many questions, so a refit that began there would confirm it."""
+    generator = np.random.default_rng(0)
+    leanings = generator.normal(size=(200, 8)).repeat(12, axis=1)
+    X = np.digitize(leanings + generator.normal(size=leanings.shape), [-1, 0, 1])
+    found = find_structure(X, n_clusters=5, **QUICK)
+    assert found.stability < 0.5 and found.structure != "groups"
+
+
 def test_too_few_questions_are_unclear():
     assert find_structure(rated(2 * trait(4), 4)[:, :3], **QUICK).structure == "unclear"
 
@@ -69,7 +78,10 @@ def test_threads_change_nothing_and_estimate_k_agrees():
     assert estimate.k == one.k and estimate.scores.equals(one.stability_by_k)
 
 
-@pytest.mark.parametrize(("name", "shape"), [("zoo", "groups"), ("dermatology", "groups"), ("car", "none")])
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [("zoo", "groups"), ("dermatology", "groups"), ("car", "none"), ("house-votes", "unclear")],
+)
 def test_real_sets(name, shape):
     assert find_structure(load_dataset(name).values, random_state=0).structure == shape
 

@@ -65,7 +65,8 @@ def _statement(trait: Trait) -> tuple[str, str]:
     """What the trait is about, and the answer, as a name gives them."""
     profile = trait.profile
     if profile.is_tick and profile.context and len(profile.subject) <= _SHORT_OPTION:
-        question = "".join(profile.context.partition("?")[:2])  # What follows says how to tick.
+        # What follows the question mark says how to tick.
+        question = "".join(profile.context.removesuffix(f" [{profile.subject}]").partition("?")[:2])
         return question, profile.subject if trait.answer == "ticked" else f"not {profile.subject}"
     return profile.subject, trait.short_answer(_ANSWER_WIDTH)
 

@@ -164,8 +164,9 @@ def find_structure(
         if pvalue <= _ALPHA:
             shape = judge_shape(sample, fits, best.k)
         of_rows = np.ones(table.n_rows) if survey_weights is None else survey_weights
-        divisions = Divisions(table, sample, shape, fit_at, of_rows)
-        k = _number(divisions, best.k, k_max)
+        divisions = Divisions(table, sample, shape, fit_at, of_rows, n_threads)
+        divisions.drop_fickle_groups()
+        shape, k = divisions.shape, _number(divisions, best.k, k_max)
         k = k if n_clusters is None else int(n_clusters)
         chosen = divisions.at(k)
         gradient = None

@@ -80,6 +80,14 @@ class Answers:
         """Each row's chance of each class of a mixture that was fitted to the table."""
         return softmax_rows(self.given @ terms[self.lines].astype(np.float32) + terms[-1])
 
+    def as_table(self) -> Table:
+        """For the core's searches. Code 0 is a blank."""
+        numbers = np.arange(1, len(self.lines) + 1) - self.bounds[self.questions]
+        codes = (self.given @ (self.belongs * numbers[:, None].astype(np.float32))).astype(np.uint8)
+        return Table(
+            codes, [[None, *range(n_values)] for n_values in np.diff(self.bounds)], skips_blanks=True
+        )
+
     def of_rows(self, rows: np.ndarray) -> Self:
         return replace(self, given=self.given[rows])
 

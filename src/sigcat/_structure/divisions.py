@@ -17,7 +17,7 @@ from sigcat._structure.refits import refitted_islands, refitted_mixtures
 from sigcat._structure.sample import Sample
 from sigcat._structure.scoring import distilled
 from sigcat._structure.shape import Shape
-from sigcat._structure.stability import Stability, agreement
+from sigcat._structure.stability import LEAST_TRUSTED, Stability, agreement
 from sigcat.metrics import clustering_scores
 
 # K is raised until this many in a row have failed to replicate.
@@ -38,9 +38,16 @@ class Divisions:
     """At each K the plain mixture, except at the number of groups if that mixture would miss them."""
 
     def __init__(
-        self, table: Table, sample: Sample, shape: Shape, fit_at: Callable[[int], Fit], weights: np.ndarray
+        self,
+        table: Table,
+        sample: Sample,
+        shape: Shape,
+        fit_at: Callable[[int], Fit],
+        weights: np.ndarray,
+        n_threads: int,
     ) -> None:
         self.table, self.sample, self.shape, self.fit_at, self.weights = table, sample, shape, fit_at, weights
+        self.n_threads = n_threads
         self.examined: dict[int, Division] = {}
 
     def at(self, k: int) -> Division:
@@ -51,6 +58,16 @@ class Divisions:
             else:
                 self.examined[k] = self._of_mixture(k)
         return self.examined[k]
+
+    def drop_fickle_groups(self) -> None:
+        """On few rows and many questions, any classes look well apart. Real ones also come back."""
+        if self.shape.memberships is None:
+            return
+        k = self.shape.memberships.shape[1]
+        if (stability := self.at(k).stability) and stability.overall < LEAST_TRUSTED:
+            reason = "There seem to be groups, but other ones appear when the rows are resampled."
+            self.shape = Shape("unclear", reason, self.shape.traits)
+            del self.examined[k]
 
     def finest_that_replicates(self, k_max: int) -> int:
         """Or, if none does, the coarsest."""
@@ -81,9 +98,7 @@ class Divisions:
         refits = np.zeros((1, answers.n_rows), int)
         if answers.n_questions:
             imagined, weights = fit.prior.pseudo_counts()[answers.lines], self.weights[self.sample.rows]
-            refits = refitted_mixtures(
-                answers, answers.memberships(fit.terms), self._places, imagined, weights
-            )
+            refits = refitted_mixtures(answers, k, self._places, imagined, weights, self.n_threads)
         return self._division(scores, self.sample.rows, refits, is_plain=True)
 
     def _of_groups(self, groups: np.ndarray) -> Division:
@@ -93,7 +108,12 @@ class Divisions:
         else:
             imagined = self.fit_at(groups.shape[1]).prior.pseudo_counts()[answers.lines]
             refits = refitted_mixtures(
-                answers, groups, leading_axes(answers).coordinates, imagined, self.weights[rows]
+                answers,
+                groups.shape[1],
+                leading_axes(answers).coordinates,
+                imagined,
+                self.weights[rows],
+                self.n_threads,
             )
         return self._division(distilled(self.table, answers, groups), rows, refits, is_plain=False)
 

@@ -28,7 +28,8 @@ _PLAIN_RATIO, _PLAIN_Z = 0.25, 6.0
 _GAP_Z, _GAP_NATS, _GAP_NATS_PER_ROW = 0.0, 3.0, 0.008
 _HINT_Z = 2.0
 _CLEAR_Z, _CLEAR_NATS, _CLEAR_RATIO = 3.0, 6.0, 0.75
-NO_GAP, FAINT, HINTED, CLEAR = range(4)
+# A doubtful gap parts nothing, but the rows visibly thin out there and it has half the evidence needed.
+NO_GAP, FAINT, DOUBTFUL, HINTED, CLEAR = range(5)
 
 
 class Islands(NamedTuple):
@@ -70,10 +71,10 @@ def find_islands(
     best, clearest = None, NO_GAP
     for clumps in candidates.values():
         gaps, sizes = _gaps(answers, traits, clumps), clumps.memberships.sum(axis=0)
-        for level in (HINTED, CLEAR):
+        for level in (DOUBTFUL, HINTED, CLEAR):
             if _has_a_rest(sizes @ _joins(gaps < level)):
                 clearest = max(clearest, level)
-        joins = _joins(gaps == NO_GAP)
+        joins = _joins((gaps == NO_GAP) | (gaps == DOUBTFUL))
         is_finer = joins.shape[1] > (1 if best is None else best.joins.shape[1])
         if is_finer and (sizes @ joins).min() >= least_size(answers.n_rows):
             best = Islands(clumps, joins)
@@ -90,14 +91,15 @@ def _gaps(answers: Answers, traits: Traits, clumps: Clumps) -> np.ndarray:
         line, (z, ratio) = lines[pair], dips[pair]
         if island[pair[0]] == island[pair[1]]:
             continue
-        nats = np.inf
+        nats, needed = np.inf, max(_GAP_NATS, _GAP_NATS_PER_ROW * line.weights.sum())
         if line.length < _LEAST_LENGTH or z < _GAP_Z:
             nats = 0.0
         # Far pairs have nearer ones between them, so the costly test is kept for the nearest.
         elif n_examined < k and (k == 2 or z < _PLAIN_Z or ratio > _PLAIN_RATIO):
-            nats, n_examined = evidence_of_gap(answers, traits, line), n_examined + 1
-        if nats < max(_GAP_NATS, _GAP_NATS_PER_ROW * line.weights.sum()):
-            gaps[pair], island[island == island[pair[0]]] = NO_GAP, island[pair[1]]
+            nats, n_examined = evidence_of_gap(answers, traits, line, needed / 2), n_examined + 1
+        if nats < needed:
+            gaps[pair] = DOUBTFUL if k == 2 and z >= _HINT_Z and nats >= needed / 2 else NO_GAP
+            island[island == island[pair[0]]] = island[pair[1]]
         elif z < _CLEAR_Z or nats < _CLEAR_NATS or ratio > _CLEAR_RATIO:
             gaps[pair] = HINTED if z >= _HINT_Z else FAINT
     return gaps

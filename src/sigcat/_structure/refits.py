@@ -4,41 +4,53 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sigcat._encoding import WeightedRows
+from sigcat._searches import local_optima
 from sigcat._structure.answers import Answers
 from sigcat._structure.clumps import best_clumps, spread_start
 from sigcat._structure.groups import Islands
 from sigcat._structure.stability import fixed_generator, resamples
 from sigcat._structure.traits import Traits, improved, with_better_places
-from sigcat._threads import check_stop
+from sigcat._threads import check_stop, in_threads
 
-_RIVALS = 3
+_SEARCH_STARTS, _RIVALS = 6, 2
 _TRAIT_ITERATIONS = 2
-_TRIAL_ITERATIONS, _FURTHER_ITERATIONS = 8, 30
+_TRIAL_ITERATIONS, _FURTHER_ITERATIONS = 8, 20
 
 
 def refitted_mixtures(
-    answers: Answers, memberships: np.ndarray, places: np.ndarray, imagined: np.ndarray, weights: np.ndarray
+    answers: Answers, k: int, places: np.ndarray, imagined: np.ndarray, weights: np.ndarray, n_threads: int
 ) -> np.ndarray:
-    """Resamples × rows. Each refit is the better of one from `memberships` and one from fresh starts.
+    """Resamples × rows. Each refit starts from an optimum of SRS, and from rows far apart in `places`.
 
-    From the division alone EM would stay put, and so hide a rival that the resample prefers.
+    A refit must not know the division that it checks. With many questions EM stays wherever it starts, and
+    so would confirm any.
     """
-    generator, k = fixed_generator("starts"), memberships.shape[1]
+    generator, table = fixed_generator("starts"), answers.as_table()
     drawn = np.array([np.bincount(rows, minlength=answers.n_rows) for rows in resamples(answers.n_rows)])
     copies = (drawn * weights).astype(np.float32)
 
-    def fresh(n_axes: int) -> np.ndarray:
+    def searched(resample: int) -> np.ndarray:
+        rows, start = np.flatnonzero(drawn[resample]), np.zeros((k, answers.n_rows), np.float32)
+        sample = WeightedRows(
+            table.with_codes(table.codes[rows]), drawn[resample, rows].astype(np.uint32), None
+        )
+        start[local_optima(sample, min(k, len(rows)), _SEARCH_STARTS, resample, 1)[0].labels, rows] = 1
+        return start
+
+    def spread(n_axes: int) -> np.ndarray:
         return np.array([spread_start(places[:, :n_axes], k, generator).T for _ in copies])
 
     def best(starts: list[np.ndarray], n_iterations: int) -> np.ndarray:
-        shares, fits = zip(
-            *(_run_em(answers, own, copies, imagined, n_iterations) for own in starts), strict=True
+        runs = in_threads(
+            lambda own: _run_em(answers, own, copies, imagined, n_iterations), starts, n_threads
         )
+        shares, fits = zip(*runs, strict=True)
         return np.array([shares[start][resample] for resample, start in enumerate(np.argmax(fits, axis=0))])
 
-    rival = best([fresh(max(1, k - 2 + number)) for number in range(_RIVALS)], _TRIAL_ITERATIONS)
-    own = np.tile(memberships.T.astype(np.float32), (len(copies), 1, 1))
-    return best([own, rival], _FURTHER_ITERATIONS).argmax(axis=1)
+    rival = best([spread(max(1, k - 1 + number)) for number in range(_RIVALS)], _TRIAL_ITERATIONS)
+    optima = np.array(list(in_threads(searched, range(len(drawn)), n_threads)))
+    return best([optima, rival], _FURTHER_ITERATIONS).argmax(axis=1)
 
 
 def refitted_islands(answers: Answers, traits: Traits, islands: Islands) -> Iterator[np.ndarray]:

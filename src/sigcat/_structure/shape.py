@@ -9,7 +9,7 @@ from sigcat._mixture import Fit
 from sigcat._structure.answers import Answers
 from sigcat._structure.axes import leading_axes
 from sigcat._structure.clumps import clumps_by_number
-from sigcat._structure.groups import CLEAR, HINTED, Islands, are_true_classes, find_islands
+from sigcat._structure.groups import CLEAR, DOUBTFUL, Islands, are_true_classes, find_islands
 from sigcat._structure.refits import settled
 from sigcat._structure.sample import Sample
 from sigcat._structure.stability import fixed_generator
@@ -55,7 +55,7 @@ def judge_shape(sample: Sample, fits: dict[int, Fit], best_k: int) -> Shape:
     if islands is not None and clearest == CLEAR:
         reason = "People vary within each group, but there are gaps between the groups where few people lie."
         return Shape("groups", reason, traits, islands.memberships, islands)
-    if clearest >= HINTED:
+    if clearest >= DOUBTFUL:
         return Shape(
             "unclear", "People thin out in places, but not clearly enough to call that a gap.", traits
         )

@@ -11,7 +11,7 @@ from sigcat.metrics import clustering_scores
 STABLE = 0.8
 N_RESAMPLES = 15
 # Hennig's bound, under which a cluster is not to be trusted.
-_LEAST_JACCARD = 0.6
+LEAST_TRUSTED = 0.6
 
 
 class Stability(NamedTuple):
@@ -20,7 +20,7 @@ class Stability(NamedTuple):
 
     @property
     def replicates(self) -> bool:
-        return bool(self.overall >= STABLE and self.by_cluster.min() >= _LEAST_JACCARD)
+        return bool(self.overall >= STABLE and self.by_cluster.min() >= LEAST_TRUSTED)
 
 
 def fixed_generator(purpose: str) -> np.random.Generator:
