@@ -25,8 +25,6 @@ class Contrast(NamedTuple):
     distance: float  # between their means, in standard deviations of the noise
     spread: float  # the variance inside them that questions share, as a multiple of the noise
     z: float  # that, in standard errors
-    spread_of_all: float  # the same inside all classes, which a trait that they share runs through
-    z_of_all: float
 
 
 def profiles(answers: Answers, memberships: np.ndarray) -> np.ndarray:
@@ -48,15 +46,7 @@ def contrasts(answers: Answers, memberships: np.ndarray) -> list[Contrast]:
         pair = [first, second]
         apart = (chances[:, first] - chances[:, second]) @ (log_odds * asked)
         distance = apart * np.sqrt(memberships[:, pair].sum() / (noise[:, pair].sum() + 1e-9))
-        found.append(
-            Contrast(
-                first,
-                second,
-                float(distance),
-                *_spread(shared[:, pair], noise[:, pair]),
-                *_spread(shared, noise),
-            )
-        )
+        found.append(Contrast(first, second, float(distance), *_spread(shared[:, pair], noise[:, pair])))
     return found
 
 

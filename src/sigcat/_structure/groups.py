@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
+from scipy.special import ndtr, ndtri
 
 from sigcat._structure.answers import Answers
 from sigcat._structure.classes import Contrast, contrasts, crispness, leftover_dependence
@@ -22,6 +23,7 @@ _LEAST_REST = 0.05
 _LEAST_CRISPNESS, _LEAST_DISTANCE = 0.62, 2.4
 _SPREAD_Z, _SPREAD_PER_SQUARED_DISTANCE = 2.5, 0.008
 _MOST_LEFTOVER = 1.2
+_FAR, _FAR_SPREAD = 4.0, 0.02
 
 _LEAST_LENGTH = 2.2
 _PLAIN_RATIO, _PLAIN_Z = 0.25, 6.0
@@ -49,19 +51,33 @@ def least_size(n_rows: int) -> float:
 
 def are_true_classes(answers: Answers, memberships: np.ndarray) -> bool:
     """Whether these classes are well apart, and points rather than slices."""
+    if not _are_substantial(memberships) or crispness(memberships) < _LEAST_CRISPNESS:
+        return False
+    pairs = contrasts(answers, memberships)
+    # The most spread of many pairs is higher by chance. Allow for that if nothing else is left to explain.
+    lenient_z = -ndtri(ndtr(-_SPREAD_Z) / len(pairs))
+    if any(pair.distance < _LEAST_DISTANCE or _is_sliced(pair, lenient_z) for pair in pairs):
+        return False
+    is_marginal = any(_is_sliced(pair, _SPREAD_Z) for pair in pairs)
+    return leftover_dependence(answers, memberships) < (1 if is_marginal else _MOST_LEFTOVER)
+
+
+def are_far_classes(answers: Answers, memberships: np.ndarray) -> bool:
+    """Whether these classes stay far apart even with the spread that traits inside them add."""
+    return _are_substantial(memberships) and all(
+        pair.distance**2 >= _FAR**2 * (1 + max(pair.spread, 0))
+        and pair.spread <= _FAR_SPREAD * pair.distance**2
+        for pair in contrasts(answers, memberships)
+    )
+
+
+def _are_substantial(memberships: np.ndarray) -> bool:
     sizes = memberships.sum(axis=0)
-    if sizes.min() < least_size(answers.n_rows) or not _has_a_rest(sizes):
-        return False
-    if crispness(memberships) < _LEAST_CRISPNESS:
-        return False
-    pairs = sorted(contrasts(answers, memberships), key=lambda pair: pair.distance)
-    if pairs[0].distance < _LEAST_DISTANCE or any(map(_is_sliced, pairs)):
-        return False
-    return leftover_dependence(answers, memberships) < _MOST_LEFTOVER
+    return sizes.min() >= least_size(len(memberships)) and _has_a_rest(sizes)
 
 
-def _is_sliced(pair: Contrast) -> bool:
-    return pair.z > _SPREAD_Z and pair.spread > _SPREAD_PER_SQUARED_DISTANCE * pair.distance**2
+def _is_sliced(pair: Contrast, z: float) -> bool:
+    return pair.z > z and pair.spread > _SPREAD_PER_SQUARED_DISTANCE * pair.distance**2
 
 
 def find_islands(

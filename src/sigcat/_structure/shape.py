@@ -1,15 +1,21 @@
 """The verdict on a table whose columns are related: groups, a gradient, or unclear."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from sigcat._mixture import Fit
-from sigcat._structure.answers import Answers
 from sigcat._structure.axes import leading_axes
 from sigcat._structure.clumps import clumps_by_number
-from sigcat._structure.groups import CLEAR, DOUBTFUL, Islands, are_true_classes, find_islands
+from sigcat._structure.groups import (
+    CLEAR,
+    DOUBTFUL,
+    HINTED,
+    Islands,
+    are_far_classes,
+    are_true_classes,
+    find_islands,
+)
 from sigcat._structure.refits import settled
 from sigcat._structure.sample import Sample
 from sigcat._structure.stability import fixed_generator
@@ -22,15 +28,13 @@ _LEAST_ROWS_FOR_GROUPS, _LEAST_ROWS_FOR_GRADIENT = 20, 100
 class Shape(NamedTuple):
     name: str
     reason: str
-    traits: Traits | None = None
+    traits: Traits | None = None  # None where nothing varies smoothly
     memberships: np.ndarray | None = None  # of the clean rows in the groups
     islands: Islands | None = None  # if the groups were found by their gaps
 
     @property
     def n_traits(self) -> int:
-        if self.traits is None or (self.memberships is not None and self.islands is None):
-            return 0
-        return count_traits(self.traits, self.memberships)
+        return 0 if self.traits is None else count_traits(self.traits, self.memberships)
 
 
 def judge_shape(sample: Sample, fits: dict[int, Fit], best_k: int) -> Shape:
@@ -48,12 +52,22 @@ def judge_shape(sample: Sample, fits: dict[int, Fit], best_k: int) -> Shape:
     candidates = clumps_by_number(traits, guesses, max(*fits, 2), fixed_generator("clumps"))
     islands, clearest = find_islands(answers, traits, candidates)
     n_islands = 1 if islands is None else islands.joins.shape[1]
-    classes = next(_true_classes(answers, guesses, fits, best_k), None)
+    mixtures = [
+        settled(answers, guesses[k], fits[k].prior.pseudo_counts()[answers.lines])
+        for k in range(best_k, 1, -1)
+    ]
+    classes = next((own for own in mixtures if are_true_classes(answers, own)), None)
     if classes is not None and (classes.shape[1] >= n_islands or clearest < CLEAR):
         reason = "People in the same group answer alike but for chance, and few lie between the groups."
+        return Shape("groups", reason, None, classes)
+    reason = "People vary within each group, but there are gaps between the groups where few people lie."
+    # The traits are too few to show every gap between many groups, so classes may part them further.
+    finer = [
+        own for own in mixtures if clearest == HINTED or (clearest == CLEAR and own.shape[1] > n_islands)
+    ]
+    if (classes := next((own for own in finer if are_far_classes(answers, own)), None)) is not None:
         return Shape("groups", reason, traits, classes)
     if islands is not None and clearest == CLEAR:
-        reason = "People vary within each group, but there are gaps between the groups where few people lie."
         return Shape("groups", reason, traits, islands.memberships, islands)
     if clearest >= DOUBTFUL:
         return Shape(
@@ -69,13 +83,3 @@ def judge_shape(sample: Sample, fits: dict[int, Fit], best_k: int) -> Shape:
     return Shape(
         "gradient", "The answers are related, but people spread out with no gap between clusters.", traits
     )
-
-
-def _true_classes(
-    answers: Answers, guesses: dict[int, np.ndarray], fits: dict[int, Fit], best_k: int
-) -> Iterator[np.ndarray]:
-    """From the most classes down."""
-    for k in range(best_k, 1, -1):
-        memberships = settled(answers, guesses[k], fits[k].prior.pseudo_counts()[answers.lines])
-        if are_true_classes(answers, memberships):
-            yield memberships
