@@ -2,7 +2,7 @@
 
     python benchmarks/beside_stepmix.py
 
-Both get the same table and as many starts, and stop at a gain of 1e-10 a row, which is the default of both.
+Both get the same table, and stop at a gain of 1e-10 a row, which is the default of both.
 """
 
 import contextlib
@@ -20,7 +20,8 @@ import sigcat
 
 ROWS, BLANKS, STARTS = 1785, 0.06, 10
 # As much of a test as StepMix finishes in under a minute. The time of both grows with starts times tables.
-TEST_STARTS, TEST_TABLES = 3, 3
+# A class too many has many optima, so sigcat keeps all its starts, lest it be faster for a worse fit.
+THEIR_TEST_STARTS, TEST_TABLES = 3, 3
 OURS = {"missing": "skip", "random_state": 0, "n_jobs": 1}
 
 
@@ -45,12 +46,12 @@ def tests(X, k):
     """The likelihood reported is that of the larger model, which is the hard one to fit."""
 
     def ours():
-        test = sigcat.likelihood_ratio_test(X, k, n_init=TEST_STARTS, n_resamples=TEST_TABLES, **OURS)
-        smaller = sigcat.CategoricalMixture(k, n_init=TEST_STARTS, smoothing=0, **OURS)
+        test = sigcat.likelihood_ratio_test(X, k, n_init=STARTS, n_resamples=TEST_TABLES, **OURS)
+        smaller = sigcat.CategoricalMixture(k, n_init=STARTS, smoothing=0, **OURS)
         return lambda: smaller.fit(X).log_likelihood_ + test.statistic / 2
 
     def theirs():
-        smaller, larger = (stepmix(each, TEST_STARTS, measurement="categorical") for each in (k, k + 1))
+        smaller, larger = (stepmix(each, THEIR_TEST_STARTS, measurement="categorical") for each in (k, k + 1))
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             blrt(smaller, larger, X, n_repetitions=TEST_TABLES, random_state=0)
         return lambda: larger.score(X) * len(X)
