@@ -1,10 +1,13 @@
 """The verdict on a table whose columns are related: groups, a gradient, or unclear."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from sigcat._mixture import Fit
+from sigcat._structure.answers import Answers
 from sigcat._structure.axes import leading_axes
 from sigcat._structure.clumps import clumps_by_number
 from sigcat._structure.groups import (
@@ -16,6 +19,7 @@ from sigcat._structure.groups import (
     are_true_classes,
     find_islands,
 )
+from sigcat._structure.recount import N_TRAITS, recounted
 from sigcat._structure.refits import settled
 from sigcat._structure.sample import Sample
 from sigcat._structure.stability import fixed_generator
@@ -52,10 +56,12 @@ def judge_shape(sample: Sample, fits: dict[int, Fit], best_k: int) -> Shape:
     candidates = clumps_by_number(traits, guesses, max(*fits, 2), fixed_generator("clumps"))
     islands, clearest = find_islands(answers, traits, candidates)
     n_islands = 1 if islands is None else islands.joins.shape[1]
-    mixtures = [
-        settled(answers, guesses[k], fits[k].prior.pseudo_counts()[answers.lines])
-        for k in range(best_k, 1, -1)
-    ]
+
+    @cache
+    def mixture_at(k: int) -> np.ndarray:
+        return settled(answers, guesses[k], fits[k].prior.pseudo_counts()[answers.lines])
+
+    mixtures = [mixture_at(k) for k in range(best_k, 1, -1)]
     classes = next((own for own in mixtures if are_true_classes(answers, own)), None)
     if classes is not None and (classes.shape[1] >= n_islands or clearest < CLEAR):
         reason = "People in the same group answer alike but for chance, and few lie between the groups."
@@ -66,9 +72,10 @@ def judge_shape(sample: Sample, fits: dict[int, Fit], best_k: int) -> Shape:
         own for own in mixtures if clearest == HINTED or (clearest == CLEAR and own.shape[1] > n_islands)
     ]
     if (classes := next((own for own in finer if are_far_classes(answers, own)), None)) is not None:
-        return Shape("groups", reason, traits, classes)
+        return _checked(Shape("groups", reason, traits, classes), answers, mixture_at, best_k)
     if islands is not None and clearest == CLEAR:
-        return Shape("groups", reason, traits, islands.memberships, islands)
+        found = Shape("groups", reason, traits, islands.memberships, islands)
+        return _checked(found, answers, mixture_at, best_k)
     if clearest >= DOUBTFUL:
         return Shape(
             "unclear", "People thin out in places, but not clearly enough to call that a gap.", traits
@@ -83,3 +90,15 @@ def judge_shape(sample: Sample, fits: dict[int, Fit], best_k: int) -> Shape:
     return Shape(
         "gradient", "The answers are related, but people spread out with no gap between clusters.", traits
     )
+
+
+def _checked(shape: Shape, answers: Answers, mixture_at: Callable[[int], np.ndarray], best_k: int) -> Shape:
+    """With more traits than the recount allows for, it would take the others for groups."""
+    groups, islands = shape.memberships, shape.islands
+    if groups is None or groups.shape[1] > best_k or shape.n_traits > N_TRAITS:
+        return shape
+    k, merges = recounted(answers, groups, mixture_at, best_k)
+    if merges is not None:
+        merged = islands and islands._replace(joins=islands.joins @ merges)
+        return shape._replace(memberships=groups @ merges, islands=merged)
+    return shape if k == groups.shape[1] else shape._replace(memberships=mixture_at(k), islands=None)
