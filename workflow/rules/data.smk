@@ -4,10 +4,10 @@ rule dataset:
         f"{RESULTS}/data/{{dataset}}.npz",
     log:
         f"{RESULTS}/logs/dataset/{{dataset}}.log",
-    # A cluster's compute nodes often cannot reach the internet.
-    localrule: True
     # With every table at hand, the scheduler starts on the largest, and short jobs fill the end.
     priority: 1
+    # A cluster's compute nodes often cannot reach the internet.
+    localrule: True
     threads: 1
     resources:
         mem_mb=2000,
