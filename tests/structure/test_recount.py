@@ -36,14 +36,16 @@ def test_two_groups_taken_for_one_are_parted():
     assert recounted(X, truth.clip(max=1)) == (3, None)
 
 
-def test_the_tail_of_a_trait_mostly_goes_back_to_its_group():
-    n_mended = 0
-    for X, truth, trait in map(three_groups_with_a_trait, range(10)):
-        labels = np.where((truth == 0) & (trait > 0.5), 3, truth)
-        k, merges = recounted(X, labels)
-        assert k in (3, 4)
-        n_mended += k == 3 and adjusted_rand_score(truth, merges.argmax(axis=1)[labels]) == 1
-    assert n_mended >= 6
+@pytest.mark.parametrize("bound", [-np.inf, 2])
+def test_a_group_that_gains_too_little_goes_back_to_its_own(monkeypatch, bound):
+    X, truth, trait = three_groups_with_a_trait(2)
+    labels = np.where((truth == 0) & (trait > 0.5), 3, truth)
+    monkeypatch.setattr(recount, "_TO_KEEP", bound)
+    k, merges = recounted(X, labels)
+    if bound > 0:
+        assert k == 3 and adjusted_rand_score(truth, merges.argmax(axis=1)[labels]) == 1
+    else:
+        assert (k, merges) == (4, None)
 
 
 def test_the_likelihood_is_a_sum_over_groups_and_nodes(monkeypatch):

@@ -23,8 +23,9 @@ _NODES = np.array([(x, y) for x in _STEPS for y in _STEPS if abs(x) + abs(y) < 4
 _NORMAL = np.exp(-(_NODES**2).sum(axis=1) / 2) / np.exp(-(_NODES**2).sum(axis=1) / 2).sum()
 _MOST_ROWS, _ITERATIONS, _NEWTON_STEPS = 1500, 25, 2
 _RIDGE, _IMAGINED_ROWS = 0.25, 5
-# Log-likelihood for each parameter of a group. AIC asks for 1, and a needless group gains nearly that.
-_TO_ADD, _TO_KEEP = 1.2, 1.0
+# Log-likelihood for each parameter of a group. Chance gives a half or more, and AIC asks for 1.
+# A group that a gap has shown needs less, or small tables would lose true ones.
+_TO_ADD, _TO_KEEP = 1.2, 0.5
 
 
 class _Fit(NamedTuple):
