@@ -14,6 +14,7 @@ import numpy as np
 from sigcat._structure.answers import Answers
 from sigcat._structure.classes import profiles
 from sigcat._structure.groups import least_size
+from sigcat._structure.traits import outer_rows
 from sigcat._threads import check_stop
 
 N_TRAITS = 2
@@ -108,7 +109,7 @@ def _first_slopes(answers: Answers, expected: np.ndarray) -> np.ndarray:
 def _better_terms(answers: Answers, terms: np.ndarray, design: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Newton's method for each value, drawn a little toward its share in the whole table."""
     width = design.shape[1]
-    squares = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
+    squares = outer_rows(design)
     asked = (answers.belongs.T @ counts)[answers.questions]
     prior = np.outer(np.log(answers.shares), np.arange(width) < width - N_TRAITS)
     for _ in range(_NEWTON_STEPS):

@@ -76,7 +76,7 @@ def with_better_places(answers: Answers, traits: Traits) -> Traits:
     chances = answers.expected(traits.logits())
     by_question = (answers.belongs[:, :, None] * slopes[:, None, :]).reshape(len(slopes), -1)
     means = (chances @ by_question).reshape(n_rows, -1, n_traits)
-    information = (chances @ _outer(slopes)).reshape(-1, n_traits, n_traits) - means.transpose(
+    information = (chances @ outer_rows(slopes)).reshape(-1, n_traits, n_traits) - means.transpose(
         0, 2, 1
     ) @ means
     errors = np.linalg.inv(information + np.eye(n_traits, dtype=np.float32))
@@ -92,7 +92,7 @@ def _with_better_slopes(answers: Answers, traits: Traits) -> Traits:
     design = np.column_stack([np.ones(n_rows, np.float32), traits.places])
     # A question's values all move at once, and the divisor keeps them from overshooting together.
     weights = chances * (1 - chances) / np.maximum(1 - answers.shares, 1e-3)
-    curvature = (weights.T @ _outer(design)).reshape(-1, n_traits + 1, n_traits + 1)
+    curvature = (weights.T @ outer_rows(design)).reshape(-1, n_traits + 1, n_traits + 1)
     curvature[:, 1:, 1:] += (weights.T @ traits.errors.reshape(n_rows, -1)).reshape(-1, n_traits, n_traits)
     curvature += _RIDGE * np.eye(n_traits + 1, dtype=np.float32)
     together = (chances.T @ chances) * (answers.questions[:, None] == answers.questions)
@@ -122,7 +122,7 @@ def _standardized(traits: Traits, may_drop: bool) -> Traits:
     )
 
 
-def _outer(vectors: np.ndarray) -> np.ndarray:
+def outer_rows(vectors: np.ndarray) -> np.ndarray:
     return (vectors[:, :, None] * vectors[:, None, :]).reshape(len(vectors), -1)
 
 
