@@ -42,6 +42,24 @@ def test_the_objective_never_worsens(small, strength):
     assert np.diff(objectives).min() > -1e-9
 
 
+@pytest.mark.parametrize(("n_rows", "n_columns", "k"), [(60, 5, 2), (9000, 11, 3), (900, 700, 9)])
+@pytest.mark.parametrize("missing", ["category", "skip"])
+def test_a_compiled_run_on_packed_columns_equals_plain_steps(n_rows, n_columns, k, missing):
+    generator = np.random.default_rng(n_rows)
+    values = generator.integers(generator.integers(1, 6, n_columns), size=(n_rows, n_columns)) * 1.0
+    table = encode(np.where(generator.random(values.shape) < 0.1, np.nan, values), missing)
+    rows, counts = collapsed(table, k, generator.uniform(0.5, 2, n_rows)), random_start(table, k)
+    prior = Prior.around(table, counts, 2.0)
+    fit = iterate(rows, counts, prior, 4, tol=0.0)
+    for objective in fit.objectives:
+        terms = prior.log_probabilities(counts)
+        counts, likelihood = expected_counts(rows, terms, 1)
+        assert objective == pytest.approx(likelihood + prior.pseudo_counts() @ terms.sum(axis=1), rel=1e-12)
+    assert len(fit.objectives) == 4
+    np.testing.assert_allclose(fit.terms, terms, atol=1e-9)
+    np.testing.assert_allclose(fit.counts, counts, atol=1e-8)
+
+
 def test_the_evidence_is_a_lower_bound_and_exact_for_one_cluster():
     table = encode(planted(8, 4, 3, 2, 0.8, seed=0)[0])
     rows, start = collapsed(table, 2), random_start(table, 2)

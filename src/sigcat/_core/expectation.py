@@ -8,6 +8,9 @@ from sigcat._core.jit import bare_kernel, inlined
 from sigcat._core.lanes import LANES, add_lanes, load_lanes, multiply_lanes, store_lanes, sum_lanes
 from sigcat._core.rows import sum_terms
 
+# A product of probabilities is far from underflow above this.
+LEAST_LOG = -650
+
 
 @inlined
 def _multiply_factors(

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
+from sigcat._core.linking import SUBROUTINE_COMPILER
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts, which a type checker may take for plain integers. In a kernel int() keeps an unsigned type, a literal
@@ -60,7 +62,7 @@ def bare_kernel(function: Function) -> Function:
 def subroutine(function: Function, **options: Any) -> Function:
     """Callable from kernels only, which spares compiling the code that unpacks Python's arguments."""
     options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(error_model="numpy", **options)(function)
+    return numba.njit(error_model="numpy", pipeline_class=SUBROUTINE_COMPILER, **options)(function)
 
 
 def inlined(function: Function) -> Function:

@@ -140,8 +140,8 @@ def lowest_from_profiles(tally: Tally, profiles: np.ndarray, most_passes: int) -
     """The lowest SRS of one descent for each table of terms in `profiles`, which labels the rows at first."""
     rows = np.empty(len(tally.codes), np.uint32)
     lowest = np.inf
-    for terms in profiles:
-        label_rows(tally.codes, tally.offsets, terms, len(tally.counts), tally.labels)
+    for start in range(len(profiles)):
+        label_rows(tally.codes, tally.offsets, profiles[start], len(tally.counts), tally.labels)
         count_values(tally)
         price_moves(tally)
         descend(tally, rows, most_passes - rough_passes(tally, most_passes))

@@ -110,7 +110,7 @@ def settle_whole_rows(tally: Tally) -> None:
                 settled = False
 
 
-@bare_kernel
+@subroutine
 def descend(tally: Tally, rows: np.ndarray, most_passes: int) -> None:
     """Sweep until no single move lowers SRS, or for `most_passes` full passes. `rows` is scratch.
 
@@ -124,6 +124,12 @@ def descend(tally: Tally, rows: np.ndarray, most_passes: int) -> None:
         if 3 * n_near < len(tally.codes):
             settle_rows(tally, rows, n_near, int64(8))
         near = _NEAR * mean_worth
+
+
+@bare_kernel
+def call_descend(tally: Tally, rows: np.ndarray, most_passes: int) -> None:
+    """For Python. A kernel that called this would wait for it to be optimized twice."""
+    descend(tally, rows, most_passes)
 
 
 @bare_kernel

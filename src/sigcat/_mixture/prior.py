@@ -64,10 +64,12 @@ class Prior:
         """Each column's log marginal likelihood: a line for each of STRENGTHS."""
         table, k = self.table, counts.shape[1]
         # Where there are very many values, few pairs of a share and a count differ, and gammaln is slow.
-        base = np.where(table.is_skipped, 1.0, self.base)
+        base_of_value, bases = pd.factorize(np.where(table.is_skipped, 1.0, self.base))
         cells = np.where(table.is_skipped[:, None], 0.0, counts[:-1])
-        pair_of_cell, pairs = pd.factorize((base[:, None] + 1j * cells.round(_DECIMALS_OF_COUNTS)).ravel())
-        of_pairs = _log_rising(pairs.real[:, None] * STRENGTHS, pairs.imag[:, None])
+        cells = base_of_value[:, None] + 1j * cells.round(_DECIMALS_OF_COUNTS)
+        pair_of_cell, pairs = pd.factorize(cells.ravel())
+        imagined, own = bases[:, None] * STRENGTHS, pairs.real.astype(np.intp)
+        of_pairs = gammaln(imagined[own] + pairs.imag[:, None]) - gammaln(imagined)[own]
         pairs_by_column = csr_array((np.ones(cells.size), pair_of_cell, table.offsets.astype(np.intp) * k))
         size_of_cell, sizes = pd.factorize(answered(table, counts).round(_DECIMALS_OF_COUNTS).ravel())
         of_sizes = _log_rising(STRENGTHS, sizes[:, None])[size_of_cell.reshape(-1, k).T].sum(axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 from sigcat._core.escape import escape
 from sigcat._core.random import new_stream
 from sigcat._core.starts import AROUND_ROWS, AT_RANDOM, BY_COLUMN, start_and_descend
-from sigcat._core.sweep import descend, price_best_moves, settle_whole_rows
+from sigcat._core.sweep import call_descend, price_best_moves, settle_whole_rows
 from sigcat._core.tally import Tally, count_values, price_moves
 from sigcat._encoding import Table, WeightedRows, working_sample
 from sigcat._searches.assignment import best_labels
@@ -138,7 +138,7 @@ def _settle_all_rows(rows: WeightedRows, of_sample: Partition, n_threads: int, p
 
     def settle(near: np.ndarray) -> None:
         of_near = part(near)
-        descend(of_near, np.empty(len(near), np.uint32), _PASSES_BETWEEN_SCREENINGS)
+        call_descend(of_near, np.empty(len(near), np.uint32), _PASSES_BETWEEN_SCREENINGS)
         tally.labels[near] = of_near.labels
 
     tally.counts[:] = sum(over_row_blocks(counts_in, table.n_rows, n_threads))
