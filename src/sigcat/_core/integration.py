@@ -166,6 +166,18 @@ def _evaluate(terms: Terms, chances: np.ndarray, cluster: int, work: Work) -> tu
     return logs, product
 
 
+@inlined
+def _add_line(
+    slopes: np.ndarray, line: int, weight: Any, residual: Any, vectors: np.ndarray, curvature: np.ndarray
+) -> None:
+    n = slopes.shape[1]
+    for one in range(n):
+        part = weight * slopes[line, one]
+        _add(vectors, n + one, residual * slopes[line, one])
+        for other in range(one + 1):
+            _add(curvature, one * n + other, part * slopes[line, other])
+
+
 @subroutine
 def _set_curvature(terms: Terms, cluster: int, work: Work) -> None:
     """And the gradient in the traits, as the step; both from the residuals."""
@@ -178,20 +190,27 @@ def _set_curvature(terms: Terms, cluster: int, work: Work) -> None:
     for column in range(len(work.present)):
         numeric = column - n_categorical
         first = offsets[column] if numeric < 0 else offsets[n_categorical] + numeric
-        for one in range(n):
-            store_lanes(vectors, one, 0, spread(0.0))
-        for line in range(first, offsets[column + 1] if numeric < 0 else first + 1):
+        end, n_even = (offsets[column + 1], terms.n_even[column]) if numeric < 0 else (first + 1, 0)
+        # The slopes of even steps are multiples of one line's, so that line can stand for them all.
+        mean, square, pull = spread(0.0), spread(0.0), spread(0.0)
+        for step in range(1, n_even):
+            residual = _get(work.averaged, first + step)
+            part = (_get(work.given, first + step) - residual) * float(step)
+            mean, square, pull = mean + part, square + part * float(step), pull + residual * float(step)
+        is_even = first + n_even == end
+        for one in range(0 if is_even else n):
+            store_lanes(vectors, one, 0, mean * (slopes[first + 1, one] if n_even > 1 else 0.0))
+        if n_even > 1:
+            _add_line(slopes, first + 1, square - mean * mean if is_even else square, pull, vectors, curvature)
+        for line in range(first + n_even, end):
             residual = _get(work.averaged, line)
             weight = _get(work.given, line) - residual
             if numeric >= 0:
                 weight = _get(work.present, column) * terms.precisions[cluster, numeric]
+            _add_line(slopes, line, weight, residual, vectors, curvature)
             for one in range(n):
-                part = weight * slopes[line, one]
-                _add(vectors, one, part)
-                _add(vectors, n + one, residual * slopes[line, one])
-                for other in range(one + 1):
-                    _add(curvature, one * n + other, part * slopes[line, other])
-        for one in range(n if numeric < 0 else 0):
+                _add(vectors, one, weight * slopes[line, one])
+        for one in range(0 if is_even or numeric >= 0 else n):
             mean = 0.0 - _get(vectors, one)
             for other in range(one + 1):
                 _add(curvature, one * n + other, mean * _get(vectors, other))
