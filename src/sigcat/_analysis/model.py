@@ -119,7 +119,7 @@ class Model:
             encode(with_numbers(rows, numbers)) if numbers else ranged, n_threads
         )
         if placer.plain is not None and numbers:
-            probabilities = placer.given(ranged, None)
+            probabilities = placer.given(ranged, None).probabilities
         labels = probabilities.argmax(axis=1)
         if placer.plain is not None and len(placer.joins) == self.k:  # It has its own rule for ties.
             labels = placer.joins.argmax(axis=1)[placer.plain.labels(ranged)]

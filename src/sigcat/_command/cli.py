@@ -16,6 +16,7 @@ from sigcat._command.terminal import plain_failures, write_to_stdout
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 MOST_CLUSTERS_TRIED = 100
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _Commands(click.Group):
@@ -26,7 +27,10 @@ class _Commands(click.Group):
 
 @contextmanager
 def _loading() -> Iterator[None]:
-    """Modules live until the end, so collecting garbage among them, now or on exit, is wasted time."""
+    """Modules live until the end, so collecting garbage among them, now or on exit, is wasted time.
+
+    So is most collecting afterwards, above all while numba compiles.
+    """
     is_first = "sigcat._analysis" not in sys.modules
     gc.disable()
     try:
@@ -34,6 +38,7 @@ def _loading() -> Iterator[None]:
     finally:
         if is_first:
             gc.freeze()
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         gc.enable()
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sigcat._core.expectation import LEAST_LOG, add_expected_counts
-from sigcat._core.jit import bare_kernel, subroutine
+from sigcat._core.jit import bare_kernel, boolean, subroutine
 from sigcat._core.lanes import LANES, add_lanes, load_lanes, multiply_lanes, store_lanes
 
 
@@ -99,7 +99,7 @@ def run_em(
         likelihood = add_expected_counts(
             rows.codes, weights, rows.offsets, factors, are_logs, k, of_lines[2], sums
         )
-        _combine(rows.lines_of_values, sums, np.bool_(True), counts)
+        _combine(rows.lines_of_values, sums, boolean(True), counts)
         objectives[step] = likelihood + log_prior
         if stop[0] or (step > 0 and objectives[step] - objectives[step - 1] <= least_gain):
             return step + 1, likelihood

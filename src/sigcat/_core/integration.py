@@ -201,7 +201,9 @@ def _set_curvature(terms: Terms, cluster: int, work: Work) -> None:
         for one in range(0 if is_even else n):
             store_lanes(vectors, one, 0, mean * (slopes[first + 1, one] if n_even > 1 else 0.0))
         if n_even > 1:
-            _add_line(slopes, first + 1, square - mean * mean if is_even else square, pull, vectors, curvature)
+            _add_line(
+                slopes, first + 1, square - mean * mean if is_even else square, pull, vectors, curvature
+            )
         for line in range(first + n_even, end):
             residual = _get(work.averaged, line)
             weight = _get(work.given, line) - residual

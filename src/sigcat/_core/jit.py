@@ -17,6 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts, which a type checker may take for plain integers. In a kernel int() keeps an unsigned type, a literal
 # argument gets a compilation of its own, and an unsigned index needs no check for wrapping around.
+boolean: Any = np.bool_
 int64: Any = np.int64
 uint32: Any = np.uint32
 

@@ -8,7 +8,7 @@ from sigcat._encoding.nulls import permuted, swapped
 from sigcat._encoding.numbers import as_numbers
 from sigcat._encoding.ordering import canonical_order
 from sigcat._encoding.suspects import listed, warn_of_non_categories
-from sigcat._encoding.table import Table
+from sigcat._encoding.table import Table, narrowed
 from sigcat._encoding.validation import check_choice, check_count, check_fits_memory, rows_to_cluster
 from sigcat._encoding.values import encode, encode_labels
 from sigcat._encoding.weights import WeightedTable, are_counts, check_weights, draw_rows, encode_weighted
@@ -32,6 +32,7 @@ __all__ = [
     "encode_labels",
     "encode_weighted",
     "listed",
+    "narrowed",
     "permuted",
     "respelled",
     "row_names",

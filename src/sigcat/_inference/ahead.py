@@ -10,8 +10,20 @@ from typing import Any
 import numpy as np
 
 from sigcat._core.ascent import climb
-from sigcat._encoding import Table
-from sigcat._mixture import Layout, Observations, Responses, Scale, Search, Starts, Stopping, most_likely
+from sigcat._encoding import Table, collapsed, permuted
+from sigcat._mixture import (
+    Layout,
+    Observations,
+    Prior,
+    Responses,
+    Scale,
+    Search,
+    Starts,
+    Stopping,
+    iterate,
+    most_likely,
+    summed_terms,
+)
 from sigcat._searches import kmeans
 
 
@@ -32,8 +44,12 @@ def compiling_ahead() -> Iterator[None]:
 
 
 def run_late_kernels() -> None:
-    """In the order in which an analysis needs them."""
+    """All but the searches, in the order in which an analysis needs them."""
     table, weights = Table.from_codes(np.eye(3, dtype=int)), np.ones(3)
+    permuted(table, 0)
+    counts = np.ones((len(table.is_skipped) + 1, 1))
+    fit = iterate(collapsed(table, 1), counts, Prior.around(table, counts, 1.0), 1)
+    summed_terms(table, fit.terms)
     layout = Layout.of(table, weights, [Scale("nominal")] * 3)
     data = Responses.of(layout, table)
     Starts(layout, data).from_memberships(np.ones((3, 1))).posterior(data)

@@ -18,7 +18,7 @@ from sigcat._encoding import (
     warn_of_non_categories,
 )
 from sigcat._inference.criteria import BKPLOT_LOOKAHEAD, bic, bkplot, gap_star
-from sigcat._inference.evidence import KEstimate, best_of, evidence_scores, mixture_at
+from sigcat._inference.evidence import KEstimate, best_of, evidence_scores, mixtures_up_to
 from sigcat._inference.structure import find_structure
 from sigcat._searches import median_paper_srs, paper_run
 from sigcat._seeds import RandomState, derive_seed, master_seed
@@ -73,8 +73,7 @@ def estimate_k(
         return KEstimate(found.k, found.k == k_max < n_distinct, found.stability_by_k)
     warn_of_non_categories(data, column_names(X))
     if method == "auto":
-        fits = {k: mixture_at(table, rows, k, seed, n_threads) for k in range(1, k_max + 1)}
-        scores = evidence_scores(fits)
+        scores = evidence_scores(dict(enumerate(mixtures_up_to(table, rows, k_max, seed, n_threads), 1)))
     else:
         scores = _paper_scores(table, k_max, method, seed, n_threads)
     return best_of(scores, method, k_max < n_distinct)

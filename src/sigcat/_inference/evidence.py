@@ -1,5 +1,6 @@
 """Mixtures at each K, and the one that has the most evidence."""
 
+from collections.abc import Generator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from sigcat._encoding import Table, WeightedRows
 from sigcat._mixture import Fit, best_mixture
+from sigcat._threads import in_threads
 
 _STARTS = 10
 # The prior on K. The smoothing is fitted to the data, which flatters an extra cluster on a few dozen rows.
@@ -33,6 +35,13 @@ def best_of(scores: pd.Series, method: str, allows_more: bool) -> KEstimate:
 
 def mixture_at(table: Table, rows: WeightedRows, k: int, seed: int, n_threads: int) -> Fit:
     return best_mixture(table, rows, k, _STARTS, None, seed, n_threads)
+
+
+def mixtures_up_to(
+    table: Table, rows: WeightedRows, k_max: int, seed: int, n_threads: int
+) -> Generator[Fit, None, None]:
+    """A thread for each K, since much of one fit is serial."""
+    return in_threads(lambda k: mixture_at(table, rows, k, seed, 1), range(1, k_max + 1), n_threads)
 
 
 def evidence_scores(fits: dict[int, Fit]) -> pd.Series:

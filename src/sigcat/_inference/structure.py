@@ -1,6 +1,7 @@
 """Distinct groups, a gradient, or nothing; and the clusters that follow from that."""
 
 import numbers
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -24,7 +25,7 @@ from sigcat._encoding import (
     row_names,
     rows_to_cluster,
 )
-from sigcat._inference.evidence import KEstimate, best_of, evidence_scores, mixture_at
+from sigcat._inference.evidence import KEstimate, best_of, evidence_scores, mixture_at, mixtures_up_to
 from sigcat._inference.significance import significance_test
 from sigcat._mixture import Columns, Fit, Scale, scales_of, summed_terms, with_numbers
 from sigcat._seeds import RandomState, master_seed
@@ -40,7 +41,7 @@ from sigcat._structure import (
     fixed_generator,
     in_ranges,
     judge_shape,
-    labels_by_k,
+    placed_by_k,
 )
 from sigcat._threads import one_blas_thread, thread_count
 
@@ -227,11 +228,12 @@ def structure_of(
     check_fits_memory(ranged, k_max)
     pvalue = _pvalue(ranged, names, k_max, seed, n_threads) if pvalue is None else pvalue
     fits: dict[int, Fit] = {}
-    for k in range(1, k_max + 1):
-        fits[k] = mixture_at(ranged, rows, k, seed, n_threads)
-        best = best_of(evidence_scores(fits), "auto", k_max < rows.table.n_rows)
-        if not fits_every_k and k - best.k >= _PATIENCE:
-            break
+    with closing(mixtures_up_to(ranged, rows, k_max, seed, n_threads)) as mixtures:
+        for k, fit in enumerate(mixtures, 1):
+            fits[k] = fit
+            best = best_of(evidence_scores(fits), "auto", k_max < rows.table.n_rows)
+            if not fits_every_k and k - best.k >= _PATIENCE:
+                break
 
     @cache
     def fit_at(k: int) -> Fit:
@@ -240,21 +242,24 @@ def structure_of(
         return mixture_at(ranged, collapsed(ranged, k, survey_weights), k, seed, n_threads)
 
     with one_blas_thread():
-        sample = draw_sample(table, ranged, scales, style, fits[best.k])
+        sample = draw_sample(table, ranged, scales, style, fits[best.k], n_threads)
         shape = Shape("none", "The answers are no more related than chance would make them.")
         if pvalue <= _ALPHA:
             drawn = ranged.with_codes(ranged.codes[sample.rows])
             guesses = {k: softmax(summed_terms(drawn, fit.terms), axis=1) for k, fit in fits.items()}
-            sample = sample.unordered_if_better(guesses[best.k]) if best.k > 1 else sample
-            shape = judge_shape(sample, guesses, best.k)
+            sample = sample.unordered_if_better()
+            shape = judge_shape(sample, guesses)
         of_rows = np.ones(table.n_rows) if survey_weights is None else survey_weights
         divisions = Divisions(ranged, sample, shape, fit_at, of_rows, n_threads)
         k = _number(divisions, best.k, k_max)
         k, shape = n_clusters or k, divisions.shape
         chosen = described(divisions, k)
-        placed = chosen.placer.place(given, n_threads)
         examined = dict(sorted(divisions.examined.items()))
-        labels = labels_by_k({own: one.placer for own, one in examined.items()}, given, n_threads)
+        placers, labels = {own: one.placer for own, one in examined.items()} | {k: chosen.placer}, {}
+        for own, one in placed_by_k(placers, given, n_threads):
+            labels[own] = one.labels
+            if own == k:
+                placed = one
     by_k = {own: one.stability for own, one in examined.items() if one.stability is not None}
     replicating = tuple(own for own, one in by_k.items() if one.replicates)
     finer = (

@@ -20,7 +20,7 @@ _WARM_UP_ITERATIONS = (3, 7, 10)
 _SOFT_ITERATIONS = 15
 _SOFT_STRENGTH = 10.0
 _SHARPNESS_KEPT = 0.3
-# A larger table gets few steps, since the starts are tried on a sample, and its rows are shared among threads.
+# A larger table gets few steps, since starts are tried on a sample. Its rows are shared among threads.
 _MOST_ROWS_OF_A_RUN = 2**16
 _STEPS_OF_A_RUN = 1000
 

@@ -15,8 +15,10 @@ from sigcat._mixture.observations import product
 from sigcat._mixture.quadrature import Accuracy, nodes, rule
 from sigcat._threads import check_stop, in_threads
 
-# Whole lanes, and few enough that Ctrl-C is soon seen.
-_ROWS_PER_BLOCK = 2**12
+# Whole rounds of a rule's sets of points, and few enough that Ctrl-C is soon seen.
+_LEAST_BLOCK, _ROWS_PER_BLOCK = 2**8, 2**12
+# Rows × classes × points × lines: about two milliseconds, which is worth waking a thread for.
+_WORK_PER_BLOCK = 2**21
 
 
 class Responses(NamedTuple):
@@ -176,10 +178,12 @@ class LatentModel:
         moments = np.zeros((0 if for_gradient else n_rows, n, n + 1))
         sizes = np.cumsum([n_lines, len(self.layout.columns), n_averaged, 3 * n, n * n, 3 * k])
         n_sums = k * (n + 1) * n_averaged
+        n_wanted = _WORK_PER_BLOCK // (_LEAST_BLOCK * k * points.n_points * n_averaged)
+        block = min(_LEAST_BLOCK * max(n_wanted, 1), _ROWS_PER_BLOCK)
 
         def of_block(start: int) -> np.ndarray:
             check_stop()
-            rows, space = slice(start, start + _ROWS_PER_BLOCK), _lanes(sizes[-1] + 2 * n_sums)
+            rows, space = slice(start, start + block), _lanes(sizes[-1] + 2 * n_sums)
             priors = log_priors if data.design is None else log_priors[rows]
             *work, totals = (
                 space[a:b] for a, b in zip([0, *sizes, -n_sums], [*sizes, -n_sums, None], strict=True)
@@ -191,7 +195,7 @@ class LatentModel:
             integrate(given, terms, chances, points, Work(*work), results)
             return totals.sum(axis=1)
 
-        starts = range(0, n_rows, _ROWS_PER_BLOCK)
+        starts = range(0, n_rows, block)
         totals = of_block(0) if len(starts) == 1 else sum(in_threads(of_block, starts, n_threads))
         return Posterior(likelihoods, classes, moments, np.reshape(totals, (k, n + 1, n_averaged)))
 

@@ -51,7 +51,7 @@ def best_latent(
         def tried(start: np.ndarray | LatentModel) -> tuple[LatentModel, History]:
             if isinstance(start, np.ndarray):
                 model = starts.from_memberships(start)
-                start = starts.with_more_traits(model, n_traits, start)[0] if n_traits else model
+                start = starts.with_more_traits(model, n_traits, start) if n_traits else model
             history = History()
             return ascended(starts.data, start, ridge, _of_a_trial(stopping), history=history)[0], history
 

@@ -33,7 +33,10 @@ def _in_packs(table: Table, starts: np.ndarray) -> Packed:
     values = table.offsets[columns] + within // places[columns] % n_values[columns]
     values = np.append(values, table.offsets[-1])
     return Packed(
-        np.ascontiguousarray(codes), offsets.astype(np.uint32), _grouped(values, lines), _grouped(lines, values)
+        np.ascontiguousarray(codes),
+        offsets.astype(np.uint32),
+        _grouped(values, lines),
+        _grouped(lines, values),
     )
 
 

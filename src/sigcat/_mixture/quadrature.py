@@ -10,7 +10,7 @@ from scipy.special import roots_genlaguerre
 from sigcat._core.integration import Rule
 from sigcat._core.lanes import LANES
 
-Accuracy = Literal["rough", "fine", "final", "repeatable"]
+Accuracy = Literal["laplace", "rough", "fine", "final", "repeatable"]
 # Gauss–Hermite points on each axis, by the number of traits. With more traits, points are drawn instead.
 _ON_AN_AXIS = {"rough": (5,), "fine": (21, 9, 4), "final": (61, 25, 9), "repeatable": (61, 11, 5)}
 _STARS = {"rough": 1, "fine": 4}
@@ -27,10 +27,11 @@ def rule(n_traits: int, accuracy: Accuracy) -> Rule:
     """Where points are random, rows get different ones, so that their errors cancel.
 
     A "repeatable" rule is the same for every row, so that a row's result does not depend on its place.
+    Laplace's has the mode alone, which is enough to compare classes that have the same traits.
     """
     generator = np.random.default_rng(n_traits)
-    if n_traits == 0:
-        sets = [(np.zeros((1, 0)), np.zeros(1))] * LANES
+    if n_traits == 0 or accuracy == "laplace":
+        sets = [(np.zeros((1, n_traits)), np.zeros(1))] * LANES
     elif n_traits <= len(_ON_AN_AXIS[accuracy]):
         sets = [_grid(n_traits, _ON_AN_AXIS[accuracy][n_traits - 1])] * LANES
     elif accuracy == "repeatable":
@@ -43,7 +44,7 @@ def rule(n_traits: int, accuracy: Accuracy) -> Rule:
         turns = generator.standard_normal((_SETS[accuracy] * LANES, _STARS[accuracy], n_traits, n_traits))
         sets = list(map(_stars, np.linalg.qr(turns)[0]))
     points, log_weights = (np.array(part) for part in zip(*sets, strict=True))
-    tolerance = 0.3 if accuracy == "rough" else 1e-3 if accuracy == "fine" else 1e-12
+    tolerance = 0.3 if accuracy in ("laplace", "rough") else 1e-3 if accuracy == "fine" else 1e-12
     return Rule(_in_lanes(points), _in_lanes(log_weights), points.shape[1], _MOST_STEPS, tolerance)
 
 

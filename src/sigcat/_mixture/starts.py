@@ -17,9 +17,13 @@ _LEAST_EXCESS = 0.05
 class Starts:
     """Holds the rows as a dense matrix, so give it a sample of a large table."""
 
-    def __init__(self, layout: Layout, data: Responses) -> None:
-        self.layout, self.data = layout, data
+    def __init__(self, layout: Layout, data: Responses, n_threads: int = 1) -> None:
+        self.layout, self.data, self.n_threads = layout, data, n_threads
         self.given, self.present = data.by_line(layout)
+
+    @property
+    def n_questions(self) -> int:
+        return len(set(self.layout.column_of_line))
 
     def from_memberships(self, memberships: np.ndarray) -> LatentModel:
         """Classes with no traits yet."""
@@ -58,7 +62,7 @@ class Starts:
         generator, n_traits = np.random.default_rng(0), model.slopes.shape[1]
         traits = np.zeros((len(self.given), n_traits))
         if memberships is None:
-            posterior = model.posterior(self.data, "rough")
+            posterior = model.posterior(self.data, "rough", self.n_threads)
             roots = np.linalg.cholesky(posterior.errors.mean(axis=0) + 1e-9 * np.eye(n_traits))
             memberships = posterior.classes
             traits = posterior.scores + generator.standard_normal(traits.shape) @ roots.T
@@ -71,8 +75,8 @@ class Starts:
 
     def with_more_traits(
         self, model: LatentModel, number: int, memberships: np.ndarray | None = None
-    ) -> tuple[LatentModel, np.ndarray]:
-        """Along the strongest relations between columns that the model leaves over; and their strengths."""
+    ) -> LatentModel:
+        """Along the strongest relations between columns that the model leaves over."""
         residuals, scales = self._standardized(self.residuals(model, memberships)[1])
         strengths, axes = _leading_axes(residuals, number)
         loadings = axes * np.sqrt(np.maximum(strengths - 1, _LEAST_EXCESS) / np.maximum(strengths, 1) ** 0.5)
@@ -82,7 +86,7 @@ class Starts:
         )
         left = 1 - (loadings[is_numeric] ** 2).sum(axis=1, keepdims=True).clip(0, 0.8)
         model = replace(model, variances=np.maximum(model.variances * left, 2 * self.layout.floors))
-        return model.with_loadings(np.hstack([model.effects[:, model.n_clusters :], slopes])), strengths
+        return model.with_loadings(np.hstack([model.effects[:, model.n_clusters :], slopes]))
 
     def axes(self, number: int) -> tuple[np.ndarray, np.ndarray]:
         """The leading principal components' strengths, and the rows' coordinates. They know of no class."""

@@ -2,7 +2,7 @@
 
 from sigcat._structure import bounds
 from sigcat._structure.divisions import Divisions
-from sigcat._structure.placer import Placed, Placer, labels_by_k
+from sigcat._structure.placer import Placed, Placer, placed_by_k
 from sigcat._structure.row_map import map_rows
 from sigcat._structure.sample import draw_sample, in_ranges
 from sigcat._structure.shape import Shape, judge_shape
@@ -25,7 +25,7 @@ __all__ = [
     "fixed_generator",
     "in_ranges",
     "judge_shape",
-    "labels_by_k",
     "map_rows",
+    "placed_by_k",
     "stability_of",
 ]

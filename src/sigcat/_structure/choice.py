@@ -9,7 +9,6 @@ from scipy.special import ndtri
 
 from sigcat._mixture import (
     LatentModel,
-    Responses,
     Starts,
     Stopping,
     ascended,
@@ -44,8 +43,8 @@ class Fitted(NamedTuple):
         return self.model.log_likelihood - PRICE * self.model.n_parameters
 
 
-def fit(data: Responses, start: LatentModel) -> Fitted:
-    return Fitted(*ascended(data, start, RIDGE, _STOPPING))
+def fit(starts: Starts, start: LatentModel) -> Fitted:
+    return Fitted(*ascended(starts.data, start, RIDGE, _STOPPING, n_threads=starts.n_threads))
 
 
 def with_traits(starts: Starts, level_may_be_content: bool) -> tuple[Fitted, LatentModel]:
@@ -55,15 +54,15 @@ def with_traits(starts: Starts, level_may_be_content: bool) -> tuple[Fitted, Lat
     beside a strong gradient, a small group is just that.
     """
     everyone = np.ones((len(starts.given), 1))
-    styles_alone = fit(starts.data, starts.from_memberships(everyone))
+    styles_alone = fit(starts, starts.from_memberships(everyone))
     model = styles_alone.model
-    best = fit(starts.data, starts.with_more_traits(model, 1, None if len(model.style) else everyone)[0])
+    best = fit(starts, starts.with_more_traits(model, 1, None if len(model.style) else everyone))
     may_be_two = _most_traits(starts) > 1 and best.worth > styles_alone.worth
     if level_may_be_content and (merged := level_as_content(best.model, may_be_two)) is not None:
-        best = fit(starts.data, merged)
+        best = fit(starts, merged)
     best = _pruned(starts, best)
     while best.model.n_traits < _most_traits(starts):
-        more = _pruned(starts, fit(starts.data, starts.with_more_traits(best.model, 1)[0]))
+        more = _pruned(starts, fit(starts, starts.with_more_traits(best.model, 1)))
         if more.worth <= best.worth or not _is_substantial(more.model):
             return best, max(best, more, key=lambda fitted: fitted.worth).model
         best = more
@@ -73,7 +72,7 @@ def with_traits(starts: Starts, level_may_be_content: bool) -> tuple[Fitted, Lat
 def classes_alone(starts: Starts, memberships: np.ndarray, with_styles: bool = False) -> Fitted:
     """With no traits inside."""
     model = starts.from_memberships(memberships)
-    classes = _pruned(starts, fit(starts.data, model if with_styles else _without_styles(model)))
+    classes = _pruned(starts, fit(starts, model if with_styles else _without_styles(model)))
     return classes._replace(is_all=not _n_left_over(starts, classes.model))
 
 
@@ -106,8 +105,8 @@ def _with_classes(starts: Starts, memberships: np.ndarray, with_styles: bool) ->
     model = replace(starts.from_memberships(memberships), layout=alone.model.layout, style=alone.model.style)
     model = _with_settled_styles(starts, model)
     known = None if len(model.style) else memberships
-    model = starts.with_more_traits(model, max(_n_left_over(starts, model, known), 1), known)[0]
-    return max(alone, _pruned(starts, fit(starts.data, model)), key=lambda fitted: fitted.worth)
+    model = starts.with_more_traits(model, max(_n_left_over(starts, model, known), 1), known)
+    return max(alone, _pruned(starts, fit(starts, model)), key=lambda fitted: fitted.worth)
 
 
 def _without_styles(model: LatentModel) -> LatentModel:
@@ -141,7 +140,9 @@ def _are_slices(model: LatentModel, clusters: np.ndarray, residuals: np.ndarray)
 
 def _with_settled_styles(starts: Starts, model: LatentModel) -> LatentModel:
     """A few steps only, since classes would slice the traits that are still to be added."""
-    return ascended(starts.data, model, RIDGE, _FIRST_STEPS)[0] if len(model.style) else model
+    if not len(model.style):
+        return model
+    return ascended(starts.data, model, RIDGE, _FIRST_STEPS, n_threads=starts.n_threads)[0]
 
 
 def _is_substantial(model: LatentModel) -> bool:
@@ -155,11 +156,9 @@ def _is_substantial(model: LatentModel) -> bool:
 
 def _pruned(starts: Starts, fitted: Fitted) -> Fitted:
     is_kept = style_shares(fitted.model) >= LEAST_STYLE
-    return fitted if is_kept.all() else fit(starts.data, fitted.model.with_styles(is_kept))
+    return fitted if is_kept.all() else fit(starts, fitted.model.with_styles(is_kept))
 
 
 def _most_traits(starts: Starts) -> int:
-    n_questions = len(set(starts.layout.column_of_line))
-    return int(
-        np.clip(min(len(starts.layout.first_lines) // QUESTIONS_PER_TRAIT, n_questions // 2), 1, _MOST_TRAITS)
-    )
+    supported = min(len(starts.layout.first_lines) // QUESTIONS_PER_TRAIT, starts.n_questions // 2)
+    return int(np.clip(supported, 1, _MOST_TRAITS))

@@ -10,9 +10,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
 
-from sigcat._mixture import LatentModel, Responses
+from sigcat._mixture import LatentModel, Responses, Starts
 from sigcat._structure.style import with_levels_as_traits
 
 _WINDOWS, _WINDOW_WIDTH = np.linspace(-0.6, 0.6, 25), 0.13
@@ -32,12 +31,14 @@ class Scores(NamedTuple):
     data: Responses
     values: np.ndarray  # rows × traits; extremity is left out, since people who differ in it think alike
     errors: np.ndarray  # their mean covariance
+    n_threads: int
 
     @classmethod
-    def of(cls, model: LatentModel, data: Responses) -> Self:
+    def of(cls, model: LatentModel, data: Responses, n_threads: int = 1) -> Self:
         model = with_levels_as_traits(model)
-        posterior, traits = model.posterior(data, "rough"), slice(model.n_traits)
-        return cls(model, data, posterior.scores[:, traits], posterior.errors.mean(axis=0)[traits, traits])
+        posterior, traits = model.posterior(data, "rough", n_threads), slice(model.n_traits)
+        errors = posterior.errors.mean(axis=0)[traits, traits]
+        return cls(model, data, posterior.scores[:, traits], errors, n_threads)
 
     def spread_within(self, memberships: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The clusters' centres, and the covariance that they share."""
@@ -101,10 +102,11 @@ class Pair:
         ]
         classes = model.in_order(np.zeros(len(_NODES), np.intp))
         classes = replace(classes, effects=np.hstack(effects))
-        return classes.posterior(self._scores.data.of_rows(self._rows[:_MOST_ROWS]), "rough").classes
+        data = self._scores.data.of_rows(self._rows[:_MOST_ROWS])
+        return classes.posterior(data, "laplace", self._scores.n_threads).classes
 
 
-def pair_of_classes(model: LatentModel, data: Responses, memberships: np.ndarray, pair: list[int]) -> Pair:
+def pair_of_classes(model: LatentModel, starts: Starts, memberships: np.ndarray, pair: list[int]) -> Pair:
     """The difference between two classes becomes one more trait, along which their rows are placed."""
     rows = np.flatnonzero(memberships[:, pair].sum(axis=1) > _LEAST_WEIGHT)
     (one, other), shares = model.effects[:, pair].T, model.sizes[pair] / model.sizes[pair].sum()
@@ -113,7 +115,7 @@ def pair_of_classes(model: LatentModel, data: Responses, memberships: np.ndarray
     smooth = LatentModel(
         model.layout, model.base, effects, model.style, variances, np.zeros((1, 1)), np.ones(1)
     )
-    return Pair(Scores.of(smooth, data.of_rows(rows)), memberships[rows][:, pair])
+    return Pair(Scores.of(smooth, starts.data.of_rows(rows), starts.n_threads), memberships[rows][:, pair])
 
 
 def best_mixing(
@@ -123,6 +125,8 @@ def best_mixing(
 
     It gives up once `to_beat` is far out of reach.
     """
+    from scipy.optimize import nnls  # Plain gaps need none of this, and the import is slow.
+
     n_parts = likelihoods.shape[1]
     shares = np.full(n_parts, 1 / n_parts)
     totals = likelihoods @ shares

@@ -49,7 +49,7 @@ def among_traits(scores: Scores, candidates: list[np.ndarray], needed: float) ->
 
 
 def of_classes(starts: Starts, classes: Fitted, needed: float) -> Groups:
-    pair_of = partial(pair_of_classes, classes.model, starts.data, classes.memberships)
+    pair_of = partial(pair_of_classes, classes.model, starts, classes.memberships)
     return _joined(classes.memberships, _pairs(classes.memberships, pair_of), needed)
 
 

@@ -1,5 +1,6 @@
 """What a finished analysis says of a row: its cluster, and where it lies on the traits."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -15,6 +16,10 @@ class Placed(NamedTuple):
     probabilities: np.ndarray
     scores: dict[str, np.ndarray]  # on each trait and style
     positions: np.ndarray | None
+
+    @property
+    def labels(self) -> np.ndarray:
+        return self.probabilities.argmax(axis=1).astype(np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +42,10 @@ class Placer:
 
     def place(self, X: Any, n_threads: int = 1) -> Placed:
         table = X if isinstance(X, Table) else encode(X)
-        posterior = self.posterior(table, n_threads)
-        probabilities = self.given(table, posterior)
+        return self.given(table, self.posterior(table, n_threads))
+
+    def given(self, table: Table, posterior: Posterior | None) -> Placed:
+        probabilities = self._probabilities(table, posterior)
         if posterior is None:
             return Placed(probabilities, {}, None)
         scores = {name: posterior.scores @ axis for name, axis in self.axes.items()}
@@ -55,8 +62,7 @@ class Placer:
         table = with_numbers(table, layout.numeric, list(range(table.n_columns)))
         return self.model.posterior(Responses.of(layout, table), n_threads=n_threads)
 
-    def given(self, table: Table, posterior: Posterior | None) -> np.ndarray:
-        """The clusters' probabilities."""
+    def _probabilities(self, table: Table, posterior: Posterior | None) -> np.ndarray:
         if self.plain is not None:
             return self.plain.probabilities(table) @ self.joins
         assert posterior is not None
@@ -68,7 +74,7 @@ class Placer:
         return self.place(X).probabilities
 
     def labels(self, X: Any, n_threads: int = 1) -> np.ndarray:
-        return self.place(X, n_threads).probabilities.argmax(axis=1).astype(np.int32)
+        return self.place(X, n_threads).labels
 
     def positions(self, X: Any) -> np.ndarray | None:
         """Each row's expected place on the main gradient. A row of few answers stays near zero."""
@@ -104,11 +110,8 @@ class Placer:
         return cls(joins, plain, model, boundaries, axes, direction)
 
 
-def labels_by_k(divisions: dict[int, Placer], table: Table, n_threads: int) -> dict[int, np.ndarray]:
+def placed_by_k(divisions: dict[int, Placer], table: Table, n_threads: int) -> Iterator[tuple[int, Placed]]:
     """Those that share a model share the work of placing rows on it."""
     sharing = {id(one.model): one for one in divisions.values()}
     posteriors = {key: one.posterior(table, n_threads) for key, one in sharing.items()}
-    return {
-        k: one.given(table, posteriors[id(one.model)]).argmax(axis=1).astype(np.int32)
-        for k, one in divisions.items()
-    }
+    return ((k, one.given(table, posteriors[id(one.model)])) for k, one in divisions.items())

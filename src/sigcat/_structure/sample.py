@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from scipy.special import rel_entr
+from scipy.special import rel_entr, softmax
 
-from sigcat._encoding import Table
-from sigcat._mixture import Fit, LatentModel, Layout, Responses, Scale, Starts, by_column
+from sigcat._encoding import Table, narrowed
+from sigcat._mixture import Fit, LatentModel, Layout, Responses, Scale, Starts, by_column, summed_terms
 from sigcat._structure.artefacts import repeats_another, straight_lined
 from sigcat._structure.choice import Fitted, classes_alone, with_traits
 from sigcat._structure.stability import fixed_generator
@@ -27,6 +27,7 @@ class Sample:
     rows: np.ndarray  # where they stand in the table
     starts: Starts  # with their layout and responses
     with_repeats: Starts | None  # if some questions were left out for repeating others
+    guess: np.ndarray  # the memberships of the plain mixture that has the most evidence
     has_straight_lines: bool
     level_may_be_content: bool
 
@@ -43,32 +44,35 @@ class Sample:
         return with_traits(self.starts, self.level_may_be_content)
 
     @cached_property
+    def classes(self) -> Fitted:
+        """Those of the guess, with no traits or styles."""
+        return classes_alone(self.starts, self.guess)
+
+    @cached_property
     def whole(self) -> "Sample":
         """With the repeated questions, which make false gaps but true traits."""
         return (
             self if self.with_repeats is None else replace(self, starts=self.with_repeats, with_repeats=None)
         )
 
-    def unordered_if_better(self, memberships: np.ndarray) -> "Sample":
+    def unordered_if_better(self) -> "Sample":
         """On a scale a class can only lean up or down, which misses groups that favour the middle.
 
-        So the order goes if these classes, without it, account for everything and fit better than it allows.
+        So the order goes if the classes, without it, account for everything and fit better than it allows.
         """
-        if not any(len(column.steps) > 2 for column in self.starts.layout.columns):
+        if self.guess.shape[1] == 1 or not any(len(one.steps) > 2 for one in self.starts.layout.columns):
             return self
-        plain = classes_alone(starts := _unordered(self.starts), memberships)
-        if not plain.is_all or plain.worth <= max(
-            self.traits.worth, classes_alone(self.starts, memberships).worth
-        ):
-            return self
-        return replace(self, starts=starts, with_repeats=self.with_repeats and _unordered(self.with_repeats))
+        with_repeats = self.with_repeats and _unordered(self.with_repeats)
+        other = replace(self, starts=_unordered(self.starts), with_repeats=with_repeats)
+        is_better = other.classes.is_all and other.classes.worth > max(self.traits.worth, self.classes.worth)
+        return other if is_better else self
 
     def first(self, n_rows: int) -> Starts:
-        return Starts(self.starts.layout, self.starts.data.of_rows(slice(n_rows)))
+        return Starts(self.starts.layout, self.starts.data.of_rows(slice(n_rows)), self.starts.n_threads)
 
     @property
     def n_questions(self) -> int:
-        return len(set(self.starts.layout.column_of_line))
+        return self.starts.n_questions
 
 
 def _unordered(starts: Starts) -> Starts:
@@ -78,7 +82,7 @@ def _unordered(starts: Starts) -> Starts:
         else one._replace(kind="nominal", steps=one.steps * (len(one.steps) == 2))
         for one in starts.layout.columns
     ]
-    return Starts(Layout(columns, []), starts.data)
+    return Starts(Layout(columns, []), starts.data, starts.n_threads)
 
 
 def in_ranges(table: Table, scales: Sequence[Scale]) -> Table:
@@ -94,7 +98,8 @@ def in_ranges(table: Table, scales: Sequence[Scale]) -> Table:
         ranges = np.where(np.isnan(numbers), _RANGES, np.searchsorted(edges, numbers))
         used, codes[:, place] = np.unique(ranges, return_inverse=True)
         categories[place] = [(place, number) if number < _RANGES else None for number in used.tolist()]
-    return Table(codes, categories, table.skips_blanks)
+    # Wider codes than are needed would have every kernel compiled again.
+    return Table(narrowed(codes, max(map(len, categories))), categories, table.skips_blanks)
 
 
 class Vocabulary(NamedTuple):
@@ -114,7 +119,7 @@ class Vocabulary(NamedTuple):
         return cls(np.sort(order[(np.cumsum(sizes[order]) <= _MOST_VALUES) & (sizes[order] > 0)]), rare)
 
     def laid_out(
-        self, table: Table, scales: Sequence[Scale], columns: np.ndarray, with_style: bool
+        self, table: Table, scales: Sequence[Scale], columns: np.ndarray, with_style: bool, n_threads: int = 1
     ) -> Starts:
         """Any other column stays in the layout, with no values."""
         own = [Scale("nominal", (), set(values)) for values in table.categories]
@@ -127,10 +132,12 @@ class Vocabulary(NamedTuple):
         layout = replace(
             layout, columns=[one._replace(floor=min(4 * one.floor, 0.5)) for one in layout.columns]
         )
-        return Starts(layout, Responses.of(layout, table))
+        return Starts(layout, Responses.of(layout, table), n_threads)
 
 
-def draw_sample(table: Table, ranged: Table, scales: Sequence[Scale], style: bool | str, fit: Fit) -> Sample:
+def draw_sample(
+    table: Table, ranged: Table, scales: Sequence[Scale], style: bool | str, fit: Fit, n_threads: int
+) -> Sample:
     """`fit`, of the table `in_ranges`, tells which columns matter most."""
     rows = fixed_generator("rows").permutation(table.n_rows)[:_MOST_ROWS]
     ranged = ranged.with_codes(ranged.codes[rows])
@@ -146,9 +153,10 @@ def draw_sample(table: Table, ranged: Table, scales: Sequence[Scale], style: boo
         straight, repeats = straight_lined(ranged), repeats_another(given, columns)
         is_clean = is_clean & ~straight if (is_clean & ~straight).any() else is_clean
     clean = table.with_codes(table.codes[rows[is_clean]])
-    starts = vocabulary.laid_out(clean, scales, np.setdiff1d(used, repeats), bool(style))
-    whole = vocabulary.laid_out(clean, scales, used, bool(style)) if len(repeats) else None
-    return Sample(rows[is_clean], starts, whole, bool(straight.mean() > 0.01), style != "adjust")
+    starts = vocabulary.laid_out(clean, scales, np.setdiff1d(used, repeats), bool(style), n_threads)
+    whole = vocabulary.laid_out(clean, scales, used, bool(style), n_threads) if len(repeats) else None
+    guess = softmax(summed_terms(ranged, fit.terms)[is_clean], axis=1)
+    return Sample(rows[is_clean], starts, whole, guess, bool(straight.mean() > 0.01), style != "adjust")
 
 
 def _rare_values(table: Table, column: int) -> set[Any]:

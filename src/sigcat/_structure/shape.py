@@ -25,17 +25,18 @@ _GAPS = "People vary within each group, but there are gaps between the groups wh
 _ALIKE = "People in the same group answer alike but for chance, and few lie between the groups."
 
 
-def judge_shape(sample: Sample, guesses: dict[int, np.ndarray], best_k: int) -> Shape:
-    """`guesses` are the memberships of plain mixtures, of which that at `best_k` has the most evidence."""
+def judge_shape(sample: Sample, guesses: dict[int, np.ndarray]) -> Shape:
+    """`guesses` are the memberships of the plain mixture at each K."""
+    best_k = sample.guess.shape[1]
     n_rows, is_short = len(sample.rows), sample.n_questions < bounds.QUESTIONS_FOR_CLASSES
     if sample.n_questions < bounds.QUESTIONS_FOR_SHAPE or n_rows < bounds.ROWS_FOR_GROUPS:
         lacking = "rows" if sample.n_questions >= bounds.QUESTIONS_FOR_SHAPE else "different questions"
         return Shape("unclear", f"There are too few {lacking} to tell groups from a gradient.")
-    scores = Scores.of(sample.widest, sample.starts.data)
+    scores = Scores.of(sample.widest, sample.starts.data, sample.starts.n_threads)
     gathered = {k: components(scores, k, guesses.get(k)) for k in range(2, max(best_k, 2) + 1)}
     strictness = 2.0 if is_short else 1.0
     seen = among_traits(scores, list(gathered.values()), strictness)
-    alone = _without_traits(sample, guesses[best_k], gathered)
+    alone = _without_traits(sample, gathered)
     lead = alone.worth - sample.traits.worth if best_k > 1 else -np.inf
     classes_lead = lead > is_short * bounds.LEAD_PER_ROW * n_rows
     if seen.k > 1 or classes_lead:
@@ -51,9 +52,9 @@ def judge_shape(sample: Sample, guesses: dict[int, np.ndarray], best_k: int) -> 
     return Shape("gradient", "The answers are related, but people spread out with no gap between clusters.")
 
 
-def _without_traits(sample: Sample, plain: np.ndarray, gathered: dict[int, np.ndarray]) -> Fitted:
+def _without_traits(sample: Sample, gathered: dict[int, np.ndarray]) -> Fitted:
     """The traits' rival: the plain mixture's classes, or as many classes as the traits span, with styles."""
-    rivals, traits = [classes_alone(sample.starts, plain)], sample.traits.model
+    rivals, traits = [sample.classes], sample.traits.model
     if len(traits.style):
         rivals.append(classes_alone(sample.starts, gathered[min(traits.n_traits + 1, max(gathered))], True))
     return max(rivals, key=lambda rival: rival.worth)
