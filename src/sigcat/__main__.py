@@ -1,4 +1,4 @@
-from sigcat._command import main
+from sigcat._command import run
 
 if __name__ == "__main__":
-    main(prog_name="sigcat")
+    run()

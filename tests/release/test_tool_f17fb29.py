@@ -29,7 +29,7 @@ ANALYZE = {
     **{"k_max": 10, "choose_k": "stability", "method": "mixture", "blanks": "skip", "weight": None},
     **{"describe": (), "exclude": (), "keep": (), "bin": (), "bins": 4, "tidy": True, "missing": ()},
     **{"case": "auto", "keep_rows": False, "sample_rows": 10_000, "seed": 0},
-    "resamples": 199,  # The release shuffled 999 times unasked, which made only a small p-value smaller.
+    "resamples": 99,  # The release shuffled 999 times unasked, which made only a small p-value smaller.
     **{"jobs": None, "progress": False, **LAYOUT},
 }
 ROWS = {"self": ..., "X": ...}

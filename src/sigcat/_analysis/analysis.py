@@ -12,7 +12,6 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from sigcat._analysis import outputs, verdict
 from sigcat._analysis.assigning import placed_by
@@ -37,6 +36,7 @@ from sigcat._analysis.traits import styles_of
 from sigcat._analysis.workbook import render_workbook
 from sigcat._reading import Case, Reading
 from sigcat._text import for_terminal
+from sigcat._threads import one_blas_thread
 
 Columns = Hashable | Collection[Hashable]
 _LAYOUT = {"header_rows", "skip_rows", "delimiter", "encoding", "sheet", "decimal", "keep_rows"}
@@ -74,7 +74,7 @@ def analyze(
     sheet: str | int | None = None,
     decimal: str | None = None,
     keep_rows: bool = False,
-    resamples: int = 199,
+    resamples: int = 99,
     sample_rows: int = 10_000,
     seed: int = 0,
     jobs: int | None = None,
@@ -124,7 +124,7 @@ def analyze(
         sizes = np.bincount(placement.labels, study.mass, clustering.k)
         portraits = portraits_of(profiles, sizes)
         # These are many small products, for which waking more threads costs more than it saves.
-        with threadpool_limits(1, "blas"):
+        with one_blas_thread():
             segmentation = segmentation_of(
                 study, clustering.model, placement, [each.name for each in portraits]
             )

@@ -1,5 +1,5 @@
 """The `sigcat` command."""
 
-from sigcat._command.cli import main
+from sigcat._command.cli import main, run
 
-__all__ = ["main"]
+__all__ = ["main", "run"]

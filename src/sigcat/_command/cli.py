@@ -1,6 +1,8 @@
 """The command line. Nothing heavy is imported until a command runs, so that --help is quick."""
 
+import atexit
 import gc
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,7 +18,7 @@ from sigcat._command.terminal import plain_failures, write_to_stdout
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 MOST_CLUSTERS_TRIED = 100
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _Commands(click.Group):
@@ -38,7 +40,7 @@ def _loading() -> Iterator[None]:
     finally:
         if is_first:
             gc.freeze()
-            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+            gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
         gc.enable()
 
 
@@ -124,6 +126,22 @@ def main() -> None:
     """
 
 
+def run() -> None:
+    """`main`, as a process of its own. That can end without taking its modules apart, which is slow."""
+    has_succeeded = False
+
+    @atexit.register  # The first to be registered is the last to run.
+    def leave() -> None:
+        if has_succeeded:  # click has flushed all that it printed.
+            os._exit(0)
+
+    try:
+        main(prog_name="sigcat")
+    except SystemExit as ending:
+        has_succeeded = not ending.code
+        raise
+
+
 @main.command()
 @click.argument("file")
 @click.option("--out", metavar="DIR", help="Where the results go.  [default: FILE's name + '-clusters']")
@@ -152,7 +170,7 @@ def main() -> None:
 @click.option("--name", metavar="N=TEXT", multiple=True, help="Your own name for a cluster, as in 1=Drivers.")
 @click.option("--title", metavar="TEXT", help="The title of the report and the workbook.")
 @_analysis_options
-@_resamples(199)  # Enough to tell whether p is under 0.05, which is all that the verdict asks.
+@_resamples(99)  # Enough to tell whether p is under 0.05, which is all that the verdict asks.
 @_layout_options
 def cluster(file: str, out: str | None, **options: Any) -> None:
     """Say whether a table's rows form groups, cluster them and write a report.
@@ -161,10 +179,13 @@ def cluster(file: str, out: str | None, **options: Any) -> None:
     COLUMNS is a name, a number, a range (12-30, q1-q9), a pattern ('q5*'), all, or a list with commas.
     DIR gets report.html, results.xlsx, labels.csv, profiles.csv, summary.json and model.json.
     """
+    name = "stdin" if file == "-" else Path(file).name.lstrip(".").partition(".")[0]
     with _loading():
+        from sigcat._command.ahead import compiling_ahead
+
+        click.get_current_context().with_resource(compiling_ahead(options["jobs"]))
         from sigcat._command.commands import run_cluster
 
-    name = "stdin" if file == "-" else Path(file).name.lstrip(".").partition(".")[0]
     run_cluster(file, Path(f"{name}-clusters" if out is None else out).expanduser(), options, _as_typed())
 
 

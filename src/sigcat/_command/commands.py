@@ -3,7 +3,7 @@
 import shlex
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,18 +20,15 @@ from sigcat._analysis import (
     write_together,
 )
 from sigcat._command.terminal import Exit, Failure, print_lines, say, shows_progress, write_to_stdout
-from sigcat._inference import compiling_ahead
 from sigcat._preparing import OptionError
 from sigcat._reading import InputError, counted
 from sigcat._text import for_terminal
-from sigcat._threads import thread_count
 
 
 def run_cluster(file: str, folder: Path, options: dict[str, Any], as_typed: list[str]) -> None:
     with _working_on(file):
         check_destinations([folder / name for name in RESULT_FILES], identities_of([file]))
-        with compiling_ahead() if thread_count(options.get("jobs")) > 1 else nullcontext():
-            analysis = analyze(file, **options, progress=shows_progress())
+        analysis = analyze(file, **options, progress=shows_progress())
         analysis.save(folder)
     _tell(analysis.notes)
     print_lines([*str(analysis).splitlines(), f"Report: {folder / 'report.html'}"])

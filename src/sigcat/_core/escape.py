@@ -7,13 +7,14 @@ import numpy as np
 from sigcat._core.jit import inlined, int64, kernel, subroutine, uint32
 from sigcat._core.random import below, uniform
 from sigcat._core.rough import batch_weight, move_in_batch
-from sigcat._core.starts import list_members, split_cluster
+from sigcat._core.starts import AS_LABELLED, list_members, split_cluster, start_and_descend
 from sigcat._core.sweep import UNTIL_SETTLED, descend, settle_rows
 from sigcat._core.tally import (
     UNIT,
     Tally,
     best_other_cluster,
     call_move,
+    count_values,
     move,
     price_moves,
     recount,
@@ -79,12 +80,20 @@ def _restore(tally: Tally, labels: np.ndarray) -> None:
 
 
 @kernel
-def escape(tally: Tally, patience: int, thorough: bool, stream: np.ndarray) -> None:
-    """Stop after `patience` tries in a row have failed, at the best partition seen.
+def search(tally: Tally, kind: int, column: int, patience: int, thorough: bool, stream: np.ndarray) -> None:
+    """From a start of this kind, escape until `patience` tries in a row have failed; end at the best seen.
 
     A quick escape goes for the smallest and largest clusters. A thorough one tries any, and anneals.
+    Starts and escapes share a kernel so that the descent is compiled once for both.
     """
     rows = np.empty(len(tally.codes), np.uint32)
+    if kind == AS_LABELLED:
+        count_values(tally)
+        price_moves(tally)
+    else:
+        start_and_descend(tally, kind, column, rows, stream)
+    if patience == 0:
+        return
     kept, best = tally.labels.copy(), tally.labels.copy()
     current = lowest = srs_of_tally(tally)
     failures = 0

@@ -18,7 +18,7 @@ from sigcat._core.tally import (
     value_at,
 )
 
-AT_RANDOM, AROUND_ROWS, BY_COLUMN = range(3)
+AT_RANDOM, AROUND_ROWS, BY_COLUMN, AS_LABELLED = range(4)
 
 
 @inlined
@@ -116,10 +116,9 @@ def _largest_cluster(tally: Tally) -> int:
     return largest
 
 
-@kernel
-def start_and_descend(tally: Tally, kind: int, column: int, stream: np.ndarray) -> None:
-    """Descend from a fresh start. `column` matters only for a start BY_COLUMN."""
-    rows = np.empty(len(tally.codes), np.uint32)
+@subroutine
+def start_and_descend(tally: Tally, kind: int, column: int, rows: np.ndarray, stream: np.ndarray) -> None:
+    """Descend from a fresh start. `column` matters only for a start BY_COLUMN. `rows` is scratch."""
     if kind == AT_RANDOM:
         _label_at_random(tally, stream)
     elif kind == AROUND_ROWS:

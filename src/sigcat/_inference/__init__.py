@@ -1,6 +1,5 @@
 """Is there structure, of what shape, and how many clusters?"""
 
-from sigcat._inference.ahead import compiling_ahead
 from sigcat._inference.choose_k import estimate_k
 from sigcat._inference.criteria import bic, bkplot, gap_star
 from sigcat._inference.evidence import KEstimate
@@ -13,7 +12,6 @@ __all__ = [
     "Structure",
     "bic",
     "bkplot",
-    "compiling_ahead",
     "estimate_k",
     "find_structure",
     "gap_star",

@@ -10,7 +10,8 @@ from sigcat._encoding import Table, WeightedRows
 from sigcat._mixture import Fit, best_mixture
 from sigcat._threads import in_threads
 
-_STARTS = 10
+# A large table gets fewer starts. The search's own escape finds a cluster that they all missed.
+_MOST_STARTS, _LEAST_STARTS, _CELLS_FOR_ALL_STARTS = 10, 4, 1_500_000
 # The prior on K. The smoothing is fitted to the data, which flatters an extra cluster on a few dozen rows.
 _NATS_PER_CLUSTER = 2.0
 
@@ -34,7 +35,8 @@ def best_of(scores: pd.Series, method: str, allows_more: bool) -> KEstimate:
 
 
 def mixture_at(table: Table, rows: WeightedRows, k: int, seed: int, n_threads: int) -> Fit:
-    return best_mixture(table, rows, k, _STARTS, None, seed, n_threads)
+    n_starts = int(np.clip(_CELLS_FOR_ALL_STARTS // rows.table.codes.size, _LEAST_STARTS, _MOST_STARTS))
+    return best_mixture(table, rows, k, n_starts, None, seed, n_threads)
 
 
 def mixtures_up_to(

@@ -47,7 +47,7 @@ from sigcat._threads import one_blas_thread, thread_count
 
 _ALPHA = 0.05
 # Enough to tell whether p is under alpha; the second ends a hopeless test early.
-_RESAMPLES, _STOP_AFTER = 199, 20
+_RESAMPLES, _STOP_AFTER = 99, 20
 _MOST_PEOPLE = 100_000
 # K is raised until this many in a row have failed to do better.
 _PATIENCE = 3

@@ -5,9 +5,9 @@ from itertools import count
 
 import numpy as np
 
-from sigcat._core.escape import escape
+from sigcat._core.escape import search
 from sigcat._core.random import new_stream
-from sigcat._core.starts import AROUND_ROWS, AT_RANDOM, BY_COLUMN, start_and_descend
+from sigcat._core.starts import AROUND_ROWS, AS_LABELLED, AT_RANDOM, BY_COLUMN
 from sigcat._core.sweep import call_descend, price_best_moves, settle_whole_rows
 from sigcat._core.tally import Tally, count_values, price_moves
 from sigcat._encoding import Table, WeightedRows, working_sample
@@ -70,27 +70,27 @@ def local_optima(
 
 def _descent(rows: WeightedRows, k: int, kind: int, column: int, seed: int) -> Partition:
     tally = tally_for(rows.table, k, rows.weights)
-    start_and_descend(tally, kind, column, new_stream(seed))
+    search(tally, kind, column, 0, False, new_stream(seed))
     return partition_of(tally, rows)
 
 
 def escaped(rows: WeightedRows, start: Partition, patience: int, seed: int, thorough: bool) -> Partition:
-    tally = _resumed(rows, start)
-    escape(tally, patience, thorough, new_stream(derive_seed(seed, "escape")))
+    tally = _labelled(rows, start)
+    search(tally, AS_LABELLED, 0, patience, thorough, new_stream(derive_seed(seed, "escape")))
     return partition_of(tally, rows)
 
 
-def _resumed(rows: WeightedRows, start: Partition, grain: int | None = None) -> Tally:
+def _labelled(rows: WeightedRows, start: Partition, grain: int | None = None) -> Tally:
     tally = tally_for(rows.table, len(start.counts), rows.weights, grain)
     tally.labels[:] = start.labels
-    count_values(tally)
-    price_moves(tally)
     return tally
 
 
 def _settle_in_exact_weights(rows: WeightedRows, start: Partition) -> Partition:
     """Sweeps price one copy of a row, which is only a sliver of it once weights are scaled up."""
-    tally = _resumed(rows, start, FINE_GRAIN)
+    tally = _labelled(rows, start, FINE_GRAIN)
+    count_values(tally)
+    price_moves(tally)
     settle_whole_rows(tally)
     return partition_of(tally, rows)
 

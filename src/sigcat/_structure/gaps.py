@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.linalg import solve_triangular
+from scipy.optimize import nnls
 
 from sigcat._mixture import LatentModel, Responses, Starts
 from sigcat._structure.style import with_levels_as_traits
@@ -125,8 +126,6 @@ def best_mixing(
 
     It gives up once `to_beat` is far out of reach.
     """
-    from scipy.optimize import nnls  # Plain gaps need none of this, and the import is slow.
-
     n_parts = likelihoods.shape[1]
     shares = np.full(n_parts, 1 / n_parts)
     totals = likelihoods @ shares

@@ -1,10 +1,10 @@
-"""Locks on numba's cache, which has none: one for each kernel, so that jobs compile different ones at once.
+"""Locks on numba's cache, which has none: one for each kernel, so that processes compile different ones.
 
 The cache is keyed by processor, so filling it beforehand would not help a cluster's other kinds of node.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +16,8 @@ from numba.core.dispatcher import Dispatcher
 def one_compiler_at_a_time(folder: Path) -> Iterator[None]:
     """Of the processes that share `folder`, the first to need a kernel compiles it, and the others load it.
 
-    A kernel's lock is taken before those of the kernels that it calls, so no two jobs wait for each other.
+    A kernel's lock is taken before those of the kernels that it calls, so no two wait for each other.
     """
-    folder.mkdir(parents=True, exist_ok=True)
     # It looks in the cache, compiles and saves. numba's events do not say for which kernel it looks.
     unlocked, held = Dispatcher.compile, set()
 
@@ -43,10 +42,11 @@ def one_compiler_at_a_time(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def _lock(path: Path) -> Iterator[None]:
-    with path.open("a") as file:
-        # Windows and some network file systems have no such locks, and there jobs go ahead without.
+    with ExitStack() as stack:
+        # Windows and some network file systems have no such locks, and there each goes ahead without.
         with suppress(ImportError, OSError):
             import fcntl
 
-            fcntl.flock(file, fcntl.LOCK_EX)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
         yield
