@@ -1,13 +1,24 @@
 """Each method as a function from a table, K, a seed and a number of threads to labels. All get ten starts."""
 
 import warnings
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from in_r import POLCA_FORMULA, Skipped, in_r
 from threadpoolctl import threadpool_limits
 
 import sigcat
 
 STARTS = 10
+
+
+class SelfTimed(NamedTuple):
+    """From a peer in another language, which is not charged for starting up or for receiving the table."""
+
+    seconds: float
+    labels: np.ndarray
 
 
 def sweep(X, k, seed, threads):
@@ -54,6 +65,20 @@ def stepmix(X, k, seed, threads):
     )
 
 
+def polca(X, k, seed, threads):
+    """It has no threads."""
+    code = f"""
+    X <- read.csv(commandArgs(TRUE)[1]); X <- X[sapply(X, max) > 1]; set.seed({seed})
+    seconds <- system.time(
+      fit <- poLCA({POLCA_FORMULA}, X, {k}, nrep = {STARTS}, calc.se = FALSE, verbose = FALSE)
+    )[3]
+    write.csv(data.frame(label = fit$predclass), commandArgs(TRUE)[1], row.names = FALSE)
+    cat("\\n", seconds)
+    """
+    seconds, table = in_r("poLCA", code, pd.DataFrame(X).rank(method="dense").astype(int))
+    return SelfTimed(float(seconds), table["label"].to_numpy())
+
+
 def onehot_kmeans(X, k, seed, threads):
     from sklearn.cluster import KMeans
     from sklearn.preprocessing import OneHotEncoder
@@ -68,8 +93,22 @@ PEERS = {
     "one-hot KMeans": onehot_kmeans,
     "kmodes": kmodes,
     "StepMix": stepmix,
+    "poLCA": polca,
 }
 CONTENDERS = OURS | PEERS
+
+
+@cache
+def can_run(name):
+    """If not, it says why."""
+    try:
+        if name in PEERS:
+            warnings.simplefilter("ignore")
+            PEERS[name](np.random.default_rng(0).integers(3, size=(60, 5)), 2, 0, 1)
+    except (Skipped, ImportError) as reason:
+        print(f"Skipped {name}: {reason}.", flush=True)
+        return False
+    return True
 
 
 def warm_up(name, threads):

@@ -1,32 +1,25 @@
 """The latent model's speed beside mirt, StepMix and poLCA, and as tables grow: CPU seconds on one thread.
 
-    python benchmarks/latent_speed.py [--only PART ...] [--tables FOLDER] [--release SRC]
+    python benchmarks/latent_speed.py [--only PART ...] [--tables FOLDER]
 
 mirt and poLCA need Rscript on PATH, and StepMix the peers extra. Tables are simulated or are the R packages'
 own. FOLDER may add bfi.csv (psychTools) and conspiracy.csv (psychotools), with the ratings first.
-SRC is the `src` folder of another checkout, whose plain mixture is timed beside this one's.
 """
 
 import argparse
-import json
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
 import time
 import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from populations import Questionnaire, ratings, simple_structure
+from in_r import POLCA_FORMULA, Skipped, in_r
+from populations import Questionnaire, simple_structure
 from threadpoolctl import threadpool_limits
 
 import sigcat
 
 STARTS, REPEATS, STEADY_SECONDS = 10, 7, 3.0
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 # The least time of a few calls, of which the first loads what it needs.
 TIMED_IN_R = """
 X <- read.csv(commandArgs(TRUE)[1]); set.seed(0); times <- c()
@@ -34,10 +27,6 @@ while (length(times) < {repeats} && sum(times) < {steady})
   times <- c(times, sum(system.time(fit <- {call})[1:2]))
 cat("\\n", min(times), sprintf("%.4f", {likelihood}))
 """
-
-
-class Skipped(Exception):
-    pass
 
 
 def timed(call):
@@ -55,24 +44,6 @@ def ours(X, k, covariates=None, **options):
     model = sigcat.CategoricalMixture(k, **options)
     model.fit(X[:200], covariates=None if covariates is None else covariates[:200])  # Loads the kernels.
     return timed(lambda: model.fit(X, covariates=covariates).log_likelihood_)
-
-
-def in_r(package, code, X=None):
-    """The last line that the code prints, and the table as the code left it."""
-    if not shutil.which("Rscript"):
-        raise Skipped("Rscript is not on PATH")
-    code = f"if (!suppressMessages(require({package}))) quit(status = 3)\n{code}"
-    with tempfile.TemporaryDirectory() as folder:
-        script, table = Path(folder, "script.R"), Path(folder, "table.csv")
-        script.write_text(code)
-        if X is not None:
-            X.add_prefix("q").to_csv(table, index=False)
-        done = subprocess.run(
-            ["Rscript", script, table], capture_output=True, text=True, env=os.environ | ONE_THREAD
-        )
-        if done.returncode:
-            raise Skipped(f"R lacks {package}") if done.returncode == 3 else RuntimeError(done.stderr)
-        return done.stdout.rpartition("\n")[2], pd.read_csv(table)
 
 
 def timed_in_r(package, X, call, likelihood):
@@ -149,8 +120,7 @@ def polca(options):
         "carcinoma, 118 × 7, K = 3": of_r("poLCA", "get(data(carcinoma))"),
         "election, 1,785 × 12, K = 3": of_r("poLCA", "data.matrix(get(data(election))[1:12])"),
     }
-    formula = 'as.formula(paste0("cbind(", toString(names(X)), ") ~ 1"))'
-    call = f"poLCA({formula}, X, 3, nrep = {STARTS}, na.rm = FALSE, calc.se = FALSE, verbose = FALSE)"
+    call = f"poLCA({POLCA_FORMULA}, X, 3, nrep = {STARTS}, na.rm = FALSE, calc.se = FALSE, verbose = FALSE)"
     for task, X in tasks.items():
         yield beside(task, ours(X, 3, smoothing=0), timed_in_r("poLCA", X, call, "fit$llik"))
 
@@ -173,48 +143,13 @@ def growth(options):
             }
 
 
-def plain_times():
-    """Uses only what every checkout with `latent_classes` has."""
-    small, age, _ = ratings().people(1785, np.random.default_rng(0), 0.06)
-    large, common = ratings().people(200_000, np.random.default_rng(0))[0], {"random_state": 0, "n_jobs": 1}
-    times = {
-        "Smoothed, 1,785 × 12": ours(small, 3),
-        "Smoothed, 200,000 × 12": ours(large, 3),
-        "Maximum likelihood": ours(small, 3, smoothing=0),
-        "With a covariate": ours(small, 3, age, smoothing=0),
-        "compare_k to 6": timed(lambda: sigcat.compare_k(small, 6, **common)["log_likelihood"].sum()),
-        "latent_classes, with errors": timed(
-            lambda: 0 * sigcat.latent_classes(small, 3, **common).profiles.size
-        ),
-    }
-    print(json.dumps(times))
-
-
-def release(options):
-    if not options.release:
-        raise Skipped("no --release was given")
-    code = "import latent_speed, warnings; warnings.simplefilter('ignore'); latent_speed.plain_times()"
-    mine, theirs = (
-        json.loads(
-            subprocess.check_output(
-                [sys.executable, "-c", code],
-                cwd=Path(__file__).parent,
-                env=os.environ | ONE_THREAD | {"PYTHONPATH": str(source.resolve())},
-            )
-        )
-        for source in (Path(sigcat.__file__).parents[1], options.release)
-    )
-    yield from (beside(task, mine[task], theirs[task]) for task in mine)
-
-
-PARTS = {part.__name__: part for part in (mirt, stepmix, polca, growth, release)}
+PARTS = {part.__name__: part for part in (mirt, stepmix, polca, growth)}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--tables", type=Path, metavar="FOLDER")
-    parser.add_argument("--release", type=Path, metavar="SRC")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     threadpool_limits(1)

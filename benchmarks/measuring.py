@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import psutil
-from contenders import CONTENDERS, warm_up
+from contenders import CONTENDERS, SelfTimed, warm_up
 
 from sigcat._paper.data.planted import planted
 from sigcat.metrics import clustering_scores
@@ -19,7 +19,8 @@ def timed(call, steady_seconds=STEADY_SECONDS, most_repeats=5):
     while not times or (sum(times) < steady_seconds and len(times) < most_repeats):
         start = time.perf_counter()
         result = call()
-        times.append(time.perf_counter() - start)
+        seconds, result = result if isinstance(result, SelfTimed) else (time.perf_counter() - start, result)
+        times.append(seconds)
     return min(times), result
 
 
@@ -35,7 +36,7 @@ def _fit_planted(name, shape, threads, pipe):
     before = _megabytes("VmRSS")
     pipe.send("started")
     seconds, labels = timed(lambda: CONTENDERS[name](X, shape[3], 0, threads), 6 * STEADY_SECONDS)
-    peak = _megabytes("VmHWM") - before
+    peak = float("nan") if name == "poLCA" else _megabytes("VmHWM") - before  # R is another process.
     pipe.send({"seconds": seconds, "peak_mb": peak, "ari": clustering_scores(truth, labels)["ari"]})
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from contenders import CONTENDERS, PEERS, warm_up
+from contenders import CONTENDERS, PEERS, can_run, warm_up
 from measuring import show, timed
 from real_sets import other_sets, paper_sets
 
@@ -15,6 +15,7 @@ SCORES = ["acc", "nmi_max", "ari"]
 
 
 def _runs(sets, names, n_seeds, threads):
+    names = list(filter(can_run, names))
     for name in names:
         warm_up(name, threads)
     rows = []
@@ -42,7 +43,7 @@ def _summary(runs):
 
 
 def on_paper_sets(options):
-    n_seeds = dict.fromkeys(CONTENDERS, options.seeds) | {"kmodes": 1}
+    n_seeds = dict.fromkeys(CONTENDERS, options.seeds) | {"kmodes": 1, "poLCA": 1}
     runs = _runs(paper_sets(options.mirror), list(CONTENDERS), n_seeds, options.threads)
     show(f"paper-sets-{runs['set'].nunique()}", _summary(runs), options.out)
     runs.to_csv(options.out / "paper-sets-runs.csv", index=False)

@@ -1,4 +1,7 @@
-"""Run sigcat beside its peers. Needs Linux and the paper and peers extras; run nothing else meanwhile."""
+"""Run sigcat beside its peers. Run nothing else meanwhile.
+
+It needs Linux, and the paper and peers extras. poLCA needs Rscript on PATH, and is skipped without it.
+"""
 
 import argparse
 import os

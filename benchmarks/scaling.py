@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from contenders import PEERS, sweep, warm_up
+from contenders import PEERS, can_run, sweep, warm_up
 from matplotlib.figure import Figure
 from measuring import on_planted, show, timed
 
@@ -23,7 +23,7 @@ METHODS = ["sweep", "mixture", *PEERS]
 def scaling(options):
     rows, measured = [], {}
     for axis, sizes in AXES.items():
-        for name in METHODS:
+        for name in filter(can_run, METHODS):
             predicted = 0
             for size, following in zip(sizes, [*sizes[1:], np.inf], strict=True):
                 shape = tuple((BASE | {axis: size}).values())
@@ -56,7 +56,10 @@ def _figure(table):
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("Seconds for ten starts")
     figure.legend(
-        *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False
+        *figure.axes[0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=len(METHODS),
+        frameon=False,
     )
     return figure
 

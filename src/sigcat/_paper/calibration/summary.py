@@ -72,7 +72,7 @@ def rates(trials: pd.DataFrame) -> pd.DataFrame:
     pooled = trials[trials["experiment"] != "power"].assign(setting=ALL)
     larger = trials[is_shape & (setting >= _ENOUGH_ROWS)].assign(setting=f"{_ENOUGH_ROWS}+")
     # A headline counts every table, whether or not a mixture that is told K finds its groups.
-    shapes = pooled[pooled["experiment"] == "shape"]
+    shapes = pd.concat([trials[is_shape], pooled[pooled["experiment"] == "shape"]])
     of_groups = shapes[shapes["design"].str.contains("groups")]
     every = of_groups.assign(design=of_groups["design"].str.removesuffix("-hidden") + "-every")
     stacked = pd.concat(
@@ -161,7 +161,7 @@ def _shapes_figure(table: pd.DataFrame) -> Figure:
     panels = figure.subplots(2, len(_SHAPE_TITLES) // 2, sharey=True).ravel()
     by_size = table[(table["experiment"] == "shape") & table["setting"].str.isdigit()]
     for axes, (design, title) in zip(panels, _SHAPE_TITLES.items(), strict=True):
-        shares = by_size[by_size["design"] == design].pivot(
+        shares = by_size[by_size["design"] == design + "-every" * ("groups" in design)].pivot(
             index="setting", columns="procedure", values="rate"
         )
         shares = shares.reindex(index=sorted(shares.index, key=int), columns=[*_VERDICT_COLOURS, "k-exact"])
