@@ -2,6 +2,7 @@
 
 from sigcat._analysis.analysis import Analysis, analyze
 from sigcat._analysis.assigning import assign_rows
+from sigcat._analysis.brief import brief_notes
 from sigcat._analysis.findings import weigh_table
 from sigcat._analysis.outputs import (
     RESULT_FILES,
@@ -11,7 +12,6 @@ from sigcat._analysis.outputs import (
     identities_of,
     write_together,
 )
-from sigcat._analysis.screen import brief_notes
 
 __all__ = [
     "RESULT_FILES",

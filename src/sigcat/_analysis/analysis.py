@@ -16,20 +16,20 @@ import pandas as pd
 from sigcat._analysis import outputs, verdict
 from sigcat._analysis.assigning import placed_by
 from sigcat._analysis.background import background_sources
+from sigcat._analysis.brief import brief_notes, result_lines
 from sigcat._analysis.clustering import find_clusters
-from sigcat._analysis.comparisons import fit_statistics
 from sigcat._analysis.descriptors import descriptors_of, descriptors_table
-from sigcat._analysis.evidence import weigh_evidence
 from sigcat._analysis.findings import Findings, Tested
+from sigcat._analysis.fit_table import fit_statistics
 from sigcat._analysis.kinds import kinds_of
 from sigcat._analysis.labelled_copy import labelled_file, with_clusters
 from sigcat._analysis.portraits import portraits_of
 from sigcat._analysis.profiles import profiles_of, profiles_table
 from sigcat._analysis.progress import step
 from sigcat._analysis.report import render_report
-from sigcat._analysis.screen import brief_notes, result_lines
 from sigcat._analysis.segmentation import segmentation_of
 from sigcat._analysis.settings import checked
+from sigcat._analysis.shuffle_test import weigh_evidence
 from sigcat._analysis.solutions import solutions_of, solutions_table
 from sigcat._analysis.study import load, name_of, set_up
 from sigcat._analysis.traits import styles_of

@@ -16,7 +16,7 @@ from sigcat._analysis.segmentation import Segmentation, load_segmentation
 from sigcat._analysis.study import load
 from sigcat._analysis.wording import percent
 from sigcat._preparing import counts_of
-from sigcat._reading import Column, Note, Reading, counted, formerly_spelled, listed, quoted
+from sigcat._reading import Note, RawColumn, Reading, counted, formerly_spelled, listed, quoted
 from sigcat._threads import one_blas_thread, thread_count
 
 # Where a blank is an answer, an absent column needs a value that no model knows.
@@ -27,7 +27,7 @@ _USABLE = 0.7
 
 @dataclass(frozen=True)
 class Assigned:
-    columns: list[Column]
+    columns: list[RawColumn]
     notes: list[Note]
 
     @property

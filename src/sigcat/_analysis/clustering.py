@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from sigcat._analysis.evidence import ShuffleTest
 from sigcat._analysis.kinds import Kinds
 from sigcat._analysis.model import Model, Placement
+from sigcat._analysis.shuffle_test import ShuffleTest
 from sigcat._analysis.study import Study
 from sigcat._inference import Structure, structure_of
 from sigcat._reading import Case, counted

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc, ndtr
 
-from sigcat._analysis.evidence import LEVEL
 from sigcat._analysis.model import Placement
 from sigcat._analysis.phrasing import statements_chosen
 from sigcat._analysis.profiles import subject_and_context
 from sigcat._analysis.ratings import Rating, rating_of
 from sigcat._analysis.selection import Precision
+from sigcat._analysis.shuffle_test import LEVEL
 from sigcat._analysis.study import Study
 from sigcat._latent_classes import describe_clusters
 from sigcat._preparing import Choices, Prepared, Role, prepare, prepare_column

@@ -12,15 +12,15 @@ from sigcat import __version__
 from sigcat._analysis import verdict
 from sigcat._analysis.clustering import Clustering
 from sigcat._analysis.descriptors import Descriptor
-from sigcat._analysis.evidence import ShuffleTest, count_groups, weigh_evidence
 from sigcat._analysis.portraits import Portrait
 from sigcat._analysis.profiles import Profile
 from sigcat._analysis.segmentation import Segmentation
 from sigcat._analysis.selection import select_one
 from sigcat._analysis.settings import checked
+from sigcat._analysis.shuffle_test import ShuffleTest, count_groups, weigh_evidence
 from sigcat._analysis.solutions import Solution
 from sigcat._analysis.study import Study, load, name_of, set_up
-from sigcat._analysis.traits import Style, Trait, in_words, on_styles, position_of
+from sigcat._analysis.traits import StyleInWords, Trait, in_words, on_styles, position_of
 from sigcat._analysis.verdict import Conclusion
 from sigcat._analysis.wording import percent
 from sigcat._reading import counted
@@ -89,7 +89,7 @@ class Findings:
     background: list[str]  # the columns that make the clusters, but would better describe them
     fit_table: pd.DataFrame
     solutions: list[Solution]
-    styles: list[Style]
+    styles: list[StyleInWords]
 
     @property
     def study(self) -> Study:

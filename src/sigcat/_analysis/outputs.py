@@ -17,7 +17,7 @@ import pandas as pd
 from sigcat._analysis.progress import step
 from sigcat._files import atomic_path
 from sigcat._preparing import RESULT_COLUMN
-from sigcat._reading import Column, Note, listed, quoted
+from sigcat._reading import Note, RawColumn, listed, quoted
 from sigcat._text import for_spreadsheet, starts_like_sylk
 
 RESULT_FILES = ["labels.csv", "profiles.csv", "model.json", "report.html", "results.xlsx", "summary.json"]
@@ -93,19 +93,19 @@ def _mark_for(texts: Iterable[str]) -> str:
     return "" if all(map(str.isascii, texts)) else "\ufeff"
 
 
-def _as_column(name: str, values: np.ndarray) -> Column:
+def _as_column(name: str, values: np.ndarray) -> RawColumn:
     if values.dtype == bool:
-        return Column(name, values.view(np.uint8), ["no", "yes"])
+        return RawColumn(name, values.view(np.uint8), ["no", "yes"])
     if values.dtype == object:
         codes, texts = pd.factorize(values)
-        return Column(name, codes, [*texts])
+        return RawColumn(name, codes, [*texts])
     scale = _STEPS_PER_UNIT if values.dtype.kind == "f" else 1
     codes, steps = pd.factorize(np.rint(values * scale), use_na_sentinel=False)
     words = ["" if np.isnan(value) else f"{value / scale + 0:.10g}" for value in steps.tolist()]
-    return Column(name, codes.astype(np.min_scalar_type(len(words))), words)
+    return RawColumn(name, codes.astype(np.min_scalar_type(len(words))), words)
 
 
-def labelled(written: list[Column], results: dict[str, np.ndarray], notes: list[Note]) -> list[Column]:
+def labelled(written: list[RawColumn], results: dict[str, np.ndarray], notes: list[Note]) -> list[RawColumn]:
     """The input's columns, renamed where they could pass for results, and then the results."""
     taken = {column.name for column in written}
     columns, renamed = [], []
@@ -121,7 +121,7 @@ def labelled(written: list[Column], results: dict[str, np.ndarray], notes: list[
     return columns + [_as_column(name, values) for name, values in results.items()]
 
 
-def rows_csv(columns: list[Column], progress: bool = False) -> Iterator[str]:
+def rows_csv(columns: list[RawColumn], progress: bool = False) -> Iterator[str]:
     """CSV in blocks. Each distinct word is escaped once, however many rows hold it."""
     cells = [np.array([_cell(word) for word in column.words], object) for column in columns]
     mark = _mark_for(text for column in columns for text in [column.name, *column.words])
@@ -139,9 +139,9 @@ def rows_csv(columns: list[Column], progress: bool = False) -> Iterator[str]:
 
 
 def profiles_csv(profiles: pd.DataFrame) -> Iterator[str]:
-    def as_text(name: str, values: pd.Series) -> Column:
+    def as_text(name: str, values: pd.Series) -> RawColumn:
         codes, distinct = pd.factorize(values)
         form = "{:.4f}" if name.endswith("share") else "{:.2f}" if values.dtype.kind == "f" else "{}"
-        return Column(name, codes, [form.format(value) for value in distinct])
+        return RawColumn(name, codes, [form.format(value) for value in distinct])
 
     return rows_csv([as_text(name, values) for name, values in profiles.items()])

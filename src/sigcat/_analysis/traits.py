@@ -50,7 +50,7 @@ class Trait:
 
 
 @dataclass(frozen=True, eq=False)
-class Style:
+class StyleInWords:
     found: ResponseStyle
     columns: list[str]
     habit: str
@@ -142,7 +142,7 @@ def position_of(cluster: int, traits: list[Trait]) -> str:
     return " ".join(parts) or f"Near the middle of {'every' if len(traits) > 1 else 'the'} trait."
 
 
-def styles_of(clustering: Clustering) -> list[Style]:
+def styles_of(clustering: Clustering) -> list[StyleInWords]:
     attributes, scales = clustering.kinds.study.prepared.attributes, [*clustering.kinds.scales.values()]
     styles = []
     for found in clustering.found.styles:
@@ -155,11 +155,11 @@ def styles_of(clustering: Clustering) -> list[Style]:
             habit = "rate everything higher"
         else:
             habit = "tick more boxes" if "ticked" in order else f"answer “{order[-1]}” more often"
-        styles.append(Style(found, columns, habit, _cluster_means(clustering, found.name)))
+        styles.append(StyleInWords(found, columns, habit, _cluster_means(clustering, found.name)))
     return styles
 
 
-def on_styles(styles: list[Style], clustering: Clustering) -> str:
+def on_styles(styles: list[StyleInWords], clustering: Clustering) -> str:
     """Nothing unless one is large."""
     habits = dict.fromkeys(style.habit for style in styles if style.found.is_large)
     if not habits:

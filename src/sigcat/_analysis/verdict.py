@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sigcat._analysis.clustering import Clustering
-from sigcat._analysis.evidence import LEVEL, ShuffleTest
 from sigcat._analysis.profiles import Profile
 from sigcat._analysis.safety_net import warnings_about
+from sigcat._analysis.shuffle_test import LEVEL, ShuffleTest
 from sigcat._analysis.solutions import Solution
 from sigcat._analysis.study import Study
-from sigcat._analysis.traits import Style, on_styles
+from sigcat._analysis.traits import StyleInWords, on_styles
 from sigcat._analysis.wording import brief_name, percent
 from sigcat._reading import counted, listed, quoted
 from sigcat._structure import bounds
@@ -37,7 +37,7 @@ def on_clustering(
     profiles: list[Profile],
     background: list[str],
     solutions: list[Solution],
-    styles: list[Style],
+    styles: list[StyleInWords],
 ) -> Conclusion:
     study, found = clustering.kinds.study, clustering.found
     details = [*_on_k(study, clustering), _on_test(evidence), _effect(evidence), _null(evidence)]

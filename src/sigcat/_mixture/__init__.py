@@ -20,7 +20,7 @@ from sigcat._mixture.latent import LatentModel, Posterior, Responses
 from sigcat._mixture.latent_search import best_latent, latent_stopping
 from sigcat._mixture.likeliest import climbed, most_likely
 from sigcat._mixture.observations import Mixture, Observations, Search, Stopping, summed_terms
-from sigcat._mixture.ordering import borne_out
+from sigcat._mixture.ordinality import borne_out
 from sigcat._mixture.prior import Prior, by_column, n_outcomes
 from sigcat._mixture.quadrature import rule
 from sigcat._mixture.rotation import correlations, principal_axes, rotated, varimax

@@ -8,6 +8,7 @@ import pandas as pd
 from sigcat._preparing.answers import answers_step, ranges_step, settle
 from sigcat._preparing.bookkeeping import leave_out_bookkeeping
 from sigcat._preparing.choices import Choices
+from sigcat._preparing.computed import leave_out_totals
 from sigcat._preparing.copies import leave_out_copies
 from sigcat._preparing.draft import Attribute, Decision, Draft
 from sigcat._preparing.dummies import rebuild_questions
@@ -21,7 +22,6 @@ from sigcat._preparing.roles import Role
 from sigcat._preparing.steps import NOT_A_NUMBER, Answers, Joined, Ranges
 from sigcat._preparing.text_boxes import leave_out_text_boxes
 from sigcat._preparing.ticks import keep_options_once, read_tick_blocks
-from sigcat._preparing.totals import leave_out_totals
 from sigcat._preparing.typed import options_of
 from sigcat._reading import Note, Reading
 

@@ -1,7 +1,7 @@
 """Reading tables as people really save them."""
 
 from sigcat._reading.former import formerly_spelled
-from sigcat._reading.grid import Column
+from sigcat._reading.grid import RawColumn
 from sigcat._reading.numbers import as_number, loose_number, numbers_of
 from sigcat._reading.options import Case
 from sigcat._reading.problems import InputError, Note, counted, listed, quoted, with_keywords
@@ -11,10 +11,10 @@ from sigcat._reading.vocabulary import patterns, patterns_of
 
 __all__ = [
     "Case",
-    "Column",
     "InputError",
     "Note",
     "Options",
+    "RawColumn",
     "Reading",
     "as_number",
     "counted",

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sigcat._reading.decoding import Text
-from sigcat._reading.grid import Column, Grid, Record, Table, distinct, trimmed
+from sigcat._reading.grid import Grid, RawColumn, RawTable, Record, distinct, trimmed
 from sigcat._reading.numbers import as_number
 from sigcat._reading.problems import InputError, Note, check_shape, listed, quoted
 
@@ -34,7 +34,7 @@ def is_arff(text: Text) -> bool:
     return next(_content(text), (0, ""))[1].lower().startswith("@relation")
 
 
-def read_arff(text: Text, notes: list[Note]) -> Table:
+def read_arff(text: Text, notes: list[Note]) -> RawTable:
     lines = _content(text)
     attributes = []
     for number, line in lines:
@@ -47,12 +47,12 @@ def read_arff(text: Text, notes: list[Note]) -> Table:
     # Cells keep their quotes until they are distinct words, since '?' is an answer and ? is not.
     grid = Grid.from_records(_records(lines, [attribute.zero for attribute in attributes], weights))
     if not len(grid):
-        return Table([])
+        return RawTable([])
     columns = [_column(grid.column(i, each.name), each.declared, notes) for i, each in enumerate(attributes)]
     if set(weights) == {1.0}:
-        return Table(columns)
+        return RawTable(columns)
     notes.append(Note(f"The file gives its rows weights, from {min(weights):g} to {max(weights):g}."))
-    return Table(columns, weights=np.array(weights))
+    return RawTable(columns, weights=np.array(weights))
 
 
 def _content(text: Text) -> Iterator[tuple[int, str]]:
@@ -136,7 +136,7 @@ def _sparse(tokens: list[str], line: str, zeros: list[str], number: int) -> list
     return record
 
 
-def _column(column: Column, declared: frozenset[str], notes: list[Note]) -> Column:
+def _column(column: RawColumn, declared: frozenset[str], notes: list[Note]) -> RawColumn:
     has_literal_mark = not {"'?'", '"?"'}.isdisjoint(column.words)
     renumbered, words = distinct(
         "" if word == "?" and has_literal_mark else _unquoted(word) for word in column.words

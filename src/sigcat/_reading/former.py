@@ -6,9 +6,9 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from sigcat._reading.cell_types import cell_text
 from sigcat._reading.grid import MISSING
 from sigcat._reading.numbers import respelled
-from sigcat._reading.typed import cell_text
 
 
 def formerly_spelled(column: pd.Series, known: Collection[str | None]) -> pd.Series:

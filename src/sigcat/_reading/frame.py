@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sigcat._reading.grid import Column, Grid, distinct, trimmed
+from sigcat._reading.cell_types import cell_text, series_column
+from sigcat._reading.grid import Grid, RawColumn, distinct, trimmed
 from sigcat._reading.layout import find_layout
 from sigcat._reading.options import Options
 from sigcat._reading.problems import InputError, Note, check_shape
-from sigcat._reading.typed import cell_text, series_column
 
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")
 # After a digit, as in Q1.1, the suffix more likely numbers a part of the question.
@@ -21,7 +21,7 @@ _NUMBERED_COPY = re.compile(r"(.*\D)\.([1-9]\d{0,4})", re.DOTALL)
 
 def frame_columns(
     frame: pd.DataFrame, options: Options, notes: list[Note]
-) -> tuple[dict[int, Column], np.ndarray | None]:
+) -> tuple[dict[int, RawColumn], np.ndarray | None]:
     """The columns that were kept, by position, and the positions of the rows unless all were kept."""
     if frame.empty:
         raise InputError(f"The table has no {'columns' if len(frame) else 'rows'}.")
@@ -55,7 +55,7 @@ def _as_written(labels: list[Hashable] | pd.Index) -> list[str]:
     return names
 
 
-def _grid(levels: list[list[str]], columns: list[Column]) -> Grid:
+def _grid(levels: list[list[str]], columns: list[RawColumn]) -> Grid:
     """The names above the cells, with lines counted as in a CSV file of the frame."""
     parts = [[""], *levels, *(column.words for column in columns)]
     renumbered, words = distinct(word for part in parts for word in part)

@@ -20,7 +20,7 @@ _PADDING = " \t\n\v\f\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
 @dataclass(frozen=True)
-class Column:
+class RawColumn:
     """Row i holds `words[codes[i]]`."""
 
     name: str
@@ -33,7 +33,7 @@ class Column:
     platform_id: str = ""
     labels: Mapping[str, str] = field(default_factory=dict)  # each code's label; "" if it means missing
 
-    def take(self, rows: slice | np.ndarray) -> "Column":
+    def take(self, rows: slice | np.ndarray) -> "RawColumn":
         """These rows alone, and only the words that they use."""
         codes, used = pd.factorize(self.codes[rows])
         words = [self.words[code] for code in used.tolist()]
@@ -41,10 +41,10 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """What a format's reader gives: columns as written, perhaps with blank or repeated names."""
 
-    columns: list[Column]
+    columns: list[RawColumn]
     delimiter: str = ""
     weights: np.ndarray | None = None
     declared_weight: str | None = None
@@ -110,8 +110,8 @@ class Grid:
         """Whether no other cell of the column holds the same word."""
         return bool(np.count_nonzero(self.cells[:, position] == self.cells[row, position]) == 1)
 
-    def column(self, position: int, name: str) -> Column:
-        return Column(name, self.cells[:, position], self.words, self.numbers).take(slice(None))
+    def column(self, position: int, name: str) -> RawColumn:
+        return RawColumn(name, self.cells[:, position], self.words, self.numbers).take(slice(None))
 
 
 def distinct(words: Iterable[str]) -> tuple[np.ndarray, list[str]]:

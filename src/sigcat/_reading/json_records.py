@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sigcat._reading.cell_types import series_column, typed_column
 from sigcat._reading.decoding import Text
-from sigcat._reading.grid import Column
+from sigcat._reading.grid import RawColumn
 from sigcat._reading.problems import InputError, Note, check_shape, quoted
-from sigcat._reading.typed import series_column, typed_column
 
 # Copied JSON comes with comment lines and the fences of a code block.
 _FILLER = r"(?:[\s\ufeff\x1a]++|//[^\n]*+|```[^\n]*+)*+"
@@ -30,7 +30,7 @@ def is_json(text: Text) -> bool:
     return bool(_START.match(text.start(_SAMPLE)))
 
 
-def read_json(text: Text, notes: list[Note]) -> list[Column]:
+def read_json(text: Text, notes: list[Note]) -> list[RawColumn]:
     content = text.whole()
     try:
         _check_keys(content[:_SAMPLE].lstrip("\ufeff"))
@@ -115,7 +115,7 @@ def _from_rows(names: list[Any], rows: list[Any]) -> list[Any]:
     return [dict(zip(names, row, strict=True)) for row in rows]
 
 
-def _columns(records: list[Any], prefix: str) -> Iterator[Column]:
+def _columns(records: list[Any], prefix: str) -> Iterator[RawColumn]:
     """An object inside a record gives a column for each of its keys, named `outer.inner`."""
     if not _are(records, dict):
         number = next(number for number, record in enumerate(records, 1) if not isinstance(record, dict))

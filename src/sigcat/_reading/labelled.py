@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from sigcat._reading import labelled_headers
+from sigcat._reading.cell_types import cell_text, typed_column
 from sigcat._reading.decoding import decoder_for
-from sigcat._reading.grid import Column, Table, trimmed
+from sigcat._reading.grid import RawColumn, RawTable, trimmed
 from sigcat._reading.options import Options
 from sigcat._reading.problems import InputError, Note, quoted
-from sigcat._reading.typed import cell_text, typed_column
 
 _PROGRAMS = {"sav": "SPSS", "dta": "Stata", "sas7bdat": "SAS"}
 # Every byte is a character in Latin-1, so text that is read in it can be decoded afterwards.
@@ -27,7 +27,7 @@ _FIRST_CELLS = 1000
 
 def read_labelled(
     stream: IO[bytes], kind: str, path: Path | None, options: Options, notes: list[Note]
-) -> Table:
+) -> RawTable:
     import pyreadstat
 
     is_undecoded = bool(options.encoding) or labelled_headers.lacks_encoding(stream, kind)
@@ -57,7 +57,7 @@ def read_labelled(
         for name, (codes, values) in coded.items()
     ]
     weight = labelled_headers.weight_position(stream, kind, meta)
-    return Table(columns, declared_weight=None if weight is None else columns[weight].name)
+    return RawTable(columns, declared_weight=None if weight is None else columns[weight].name)
 
 
 def _concerns_encoding(error: Exception) -> bool:
@@ -131,7 +131,7 @@ def _column(
     meta: Any,
     decode: Callable[[Any], Any],
     missing_words: frozenset[str],
-) -> Column:
+) -> RawColumn:
     is_single = meta.readstat_variable_types[name] == "float"
     tags = set(meta.missing_user_values.get(name, ()))  # Stata's and SAS's .a to .z
     ranges = meta.missing_ranges.get(name, ())

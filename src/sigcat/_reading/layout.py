@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from sigcat._reading.grid import BLANK, Column, Grid
+from sigcat._reading.grid import BLANK, Grid, RawColumn
 from sigcat._reading.header import count_header_rows, evidence, import_ids, joined_names
 from sigcat._reading.options import Options
 from sigcat._reading.other_rows import without_markdown, without_other_rows
@@ -15,14 +15,14 @@ _MOST_TITLE_ROWS = 50
 
 
 @dataclass(frozen=True)
-class Layout:
+class HeadedGrid:
     """The rows of answers, and by position what the header says of each column that is kept."""
 
     body: Grid
     names: dict[int, str]
     platform_ids: dict[int, str]
 
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[RawColumn]:
         return [
             replace(self.body.column(position, name), platform_id=self.platform_ids.get(position, ""))
             for position, name in self.names.items()
@@ -31,7 +31,7 @@ class Layout:
 
 def find_layout(
     whole: Grid, options: Options, origin: Literal["text", "sheet", "frame"], notes: list[Note]
-) -> Layout:
+) -> HeadedGrid:
     is_text, is_frame = origin == "text", origin == "frame"
     filled = np.asarray(whole.cells.any(axis=1))
     filled[:1] |= is_frame and not options.skip_rows  # A frame's first line is its names, even if blank.
@@ -65,7 +65,7 @@ def find_layout(
     elif not filled.all():
         # pandas has made `NA` blank too, and the caller expects each of its rows back.
         body = whole.rows(np.isin(whole.lines, body.lines) | (~filled & (whole.lines > header.lines[-1])))
-    return Layout(body, kept, import_ids(header_text))
+    return HeadedGrid(body, kept, import_ids(header_text))
 
 
 def _with_merges_filled(body: Grid) -> Grid:
@@ -161,7 +161,7 @@ def _check_lengths(body: Grid, header: Grid, names: list[str], notes: list[Note]
     return names
 
 
-def with_unique_names(columns: list[Column], notes: list[Note]) -> list[Column]:
+def with_unique_names(columns: list[RawColumn], notes: list[Note]) -> list[RawColumn]:
     """Blank names become `column_3`, and a repeated `Age` becomes `Age (2)`."""
     names = [" ".join(column.name.split()) for column in columns]
     taken = set(names)

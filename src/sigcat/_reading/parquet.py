@@ -5,12 +5,12 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from sigcat._reading.grid import Column, distinct
+from sigcat._reading.cell_types import cell_text, series_column, typed_column
+from sigcat._reading.grid import RawColumn, distinct
 from sigcat._reading.problems import InputError, check_shape, check_unpacked_size, quoted
-from sigcat._reading.typed import cell_text, series_column, typed_column
 
 
-def read_parquet(stream: IO[bytes]) -> list[Column]:
+def read_parquet(stream: IO[bytes]) -> list[RawColumn]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -42,7 +42,7 @@ def read_parquet(stream: IO[bytes]) -> list[Column]:
         raise InputError(f"The Parquet file is damaged or cut short ({quoted(error)}).") from error
 
 
-def _column(field: Any, values: Any, described: dict[str, Any]) -> Column:
+def _column(field: Any, values: Any, described: dict[str, Any]) -> RawColumn:
     """`described` is what pandas noted of the column: Parquet itself has no periods or ordered numbers."""
     import pyarrow as pa
 

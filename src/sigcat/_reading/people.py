@@ -8,7 +8,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from sigcat._reading.grid import MISSING, Column, distinct
+from sigcat._reading.grid import MISSING, RawColumn, distinct
 from sigcat._reading.problems import InputError, Note, check_shape, listed, quoted
 from sigcat._reading.values import spelling_key
 from sigcat._reading.vocabulary import patterns
@@ -55,7 +55,7 @@ def _repeated_runs(kinds: np.ndarray, surprise: np.ndarray) -> list[tuple[int, n
     return [(offset, np.flatnonzero(offsets == offset)) for offset in blocks]
 
 
-def widened(columns: list[Column], notes: list[Note]) -> tuple[list[Column], np.ndarray] | None:
+def widened(columns: list[RawColumn], notes: list[Note]) -> tuple[list[RawColumn], np.ndarray] | None:
     """A long table with a row for each person and a column for each item, and each person's first row."""
     keys = _person_and_item(columns)
     if keys is None:
@@ -98,7 +98,7 @@ def widened(columns: list[Column], notes: list[Note]) -> tuple[list[Column], np.
     return [column.take(firsts) for column in [person, *personal]] + wide, firsts
 
 
-def _person_and_item(columns: list[Column]) -> tuple[Column, Column] | None:
+def _person_and_item(columns: list[RawColumn]) -> tuple[RawColumn, RawColumn] | None:
     """Two columns whose pairs of values do not repeat, although by chance many would."""
     n_rows = len(columns[0].codes)
     keys = [c for c in columns[:_MOST_COLUMNS] if _LEAST_ITEMS <= len(c.words) <= n_rows / (_LEAST_ITEMS - 1)]
@@ -117,7 +117,7 @@ def _person_and_item(columns: list[Column]) -> tuple[Column, Column] | None:
     return None
 
 
-def _as_key(column: Column) -> Column | None:
+def _as_key(column: RawColumn) -> RawColumn | None:
     """With one spelling for each person or item; None if it is often blank."""
     first: dict[str, str] = {}
     keys = (spelling_key(normalize("NFKC", word), "auto") for word in column.words)
@@ -130,9 +130,9 @@ def _as_key(column: Column) -> Column | None:
     return None if is_blank.mean() > _MOST_REPEATS else replace(column, codes=codes, words=words)
 
 
-def _n_pairs(first: Column, second: Column) -> int:
+def _n_pairs(first: RawColumn, second: RawColumn) -> int:
     return len(pd.unique(first.codes.astype(np.int64) * len(second.words) + second.codes))
 
 
-def _is_fixed(column: Column, within: Column) -> bool:
+def _is_fixed(column: RawColumn, within: RawColumn) -> bool:
     return _n_pairs(column, within) == len(within.words)

@@ -14,7 +14,7 @@ from sigcat._reading.arff import is_arff, read_arff
 from sigcat._reading.decoding import Text
 from sigcat._reading.delimited import read_records
 from sigcat._reading.frame import frame_columns
-from sigcat._reading.grid import Column, Grid, Table
+from sigcat._reading.grid import Grid, RawColumn, RawTable
 from sigcat._reading.json_records import is_json, read_json
 from sigcat._reading.labelled import read_labelled
 from sigcat._reading.layout import find_layout, with_unique_names
@@ -30,7 +30,7 @@ from sigcat._reading.workbook import read_workbook
 @dataclass(frozen=True)
 class Reading:
     table: pd.DataFrame
-    as_written: list[Column]
+    as_written: list[RawColumn]
     notes: list[Note]
     rows: np.ndarray | None = None  # a DataFrame's kept rows, by position; None if all were kept
     questions: dict[str, str] = field(default_factory=dict)  # where the name is not the question's text
@@ -55,7 +55,7 @@ def read(source: Source, options: Options, *, may_widen: bool = True) -> Reading
 def read_frame(frame: pd.DataFrame, options: Options) -> Reading:
     notes: list[Note] = []
     columns, rows = frame_columns(frame, options, notes)
-    reading = _interpreted(Table(list(columns.values())), options, notes, may_widen=True)
+    reading = _interpreted(RawTable(list(columns.values())), options, notes, may_widen=True)
     if reading.rows is not None:
         return replace(reading, rows=reading.rows if rows is None else rows[reading.rows])
     # Reversed, so that a repeated label means its first column.
@@ -63,27 +63,27 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Reading:
     return replace(reading, rows=rows, frame_names=names)
 
 
-def _read_cells(source: Source, options: Options, notes: list[Note]) -> Table:
+def _read_cells(source: Source, options: Options, notes: list[Note]) -> RawTable:
     skip_rows = options.skip_rows or 0
     with open_source(source) as (stream, kind):
         if kind == "parquet":
-            return Table(read_parquet(stream))
+            return RawTable(read_parquet(stream))
         if kind in ("sav", "dta", "sas7bdat"):
             path = Path(source).expanduser() if isinstance(source, str | PathLike) and source != "-" else None
             return read_labelled(stream, kind, path, options, notes)
         if kind != "text":
             grid = read_workbook(stream, kind, options.sheet, notes)
-            return Table(find_layout(grid.rows(grid.lines > skip_rows), options, "sheet", notes).columns())
+            return RawTable(find_layout(grid.rows(grid.lines > skip_rows), options, "sheet", notes).columns())
         text = Text(stream, options.encoding, notes)
         if options.delimiter is None and is_json(text):
-            return Table(read_json(text, notes))
+            return RawTable(read_json(text, notes))
         if is_arff(text):
             return read_arff(text, notes)
         records, delimiter = read_records(text, options.delimiter, skip_rows, notes)
-        return Table(find_layout(Grid.from_records(records), options, "text", notes).columns(), delimiter)
+        return RawTable(find_layout(Grid.from_records(records), options, "text", notes).columns(), delimiter)
 
 
-def _interpreted(table: Table, options: Options, notes: list[Note], may_widen: bool) -> Reading:
+def _interpreted(table: RawTable, options: Options, notes: list[Note], may_widen: bool) -> Reading:
     if not table.columns or not len(table.columns[0].codes):
         raise InputError("The file has no rows.")
     check_shape(len(table.columns[0].codes), len(table.columns))

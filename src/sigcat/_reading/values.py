@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sigcat._reading import numbers
-from sigcat._reading.grid import MISSING, Column, distinct
+from sigcat._reading.grid import MISSING, RawColumn, distinct
 from sigcat._reading.options import Case, Options
 from sigcat._reading.problems import Note, listed, quoted
 
@@ -37,7 +37,7 @@ class UsualMark(NamedTuple):
     is_shown: bool
 
 
-def usual_decimal_mark(columns: list[Column], delimiter: str) -> UsualMark:
+def usual_decimal_mark(columns: list[RawColumn], delimiter: str) -> UsualMark:
     samples = (_in_doubt(column.words[:1000], column) for column in columns)
     decimals = (words for words in samples if not numbers.is_dotted_text(words, expects_points=False))
     marks = [numbers.evident_mark(words) for words in decimals if not numbers.are_ticks(words)]
@@ -46,7 +46,7 @@ def usual_decimal_mark(columns: list[Column], delimiter: str) -> UsualMark:
     return UsualMark(max(",.", key=marks.count), is_shown=True)
 
 
-def answers(column: Column, options: Options, usual: UsualMark, notes: list[Note]) -> pd.Categorical:
+def answers(column: RawColumn, options: Options, usual: UsualMark, notes: list[Note]) -> pd.Categorical:
     """The column with one spelling for each answer, and NaN for the missing ones."""
     signed = {} if column.labels else numbers.bracketed_negatives(column.words)
     if signed and column.exact.isdisjoint(signed) and options.missing_words.isdisjoint(signed):
@@ -69,7 +69,7 @@ def answers(column: Column, options: Options, usual: UsualMark, notes: list[Note
     return _categorical(renumbered, words, column)
 
 
-def _categorical(renumbered: np.ndarray, words: list[str], column: Column) -> pd.Categorical:
+def _categorical(renumbered: np.ndarray, words: list[str], column: RawColumn) -> pd.Categorical:
     """Categories in the declared order, or else sorted. The blank word is left out."""
     index = pd.Index(words)
     order = index.argsort()
@@ -83,11 +83,13 @@ def _categorical(renumbered: np.ndarray, words: list[str], column: Column) -> pd
     return pd.Categorical.from_codes(positions[renumbered][column.codes], dtype=dtype, validate=False)
 
 
-def _in_doubt(words: list[str], column: Column) -> list[str]:
+def _in_doubt(words: list[str], column: RawColumn) -> list[str]:
     return numbers.marked(list(filterfalse(column.exact.__contains__, words)))
 
 
-def _respell_numbers(column: Column, decimal: str | None, usual: UsualMark, notes: list[Note]) -> list[str]:
+def _respell_numbers(
+    column: RawColumn, decimal: str | None, usual: UsualMark, notes: list[Note]
+) -> list[str]:
     marked = _in_doubt(column.words, column)
     if not marked:
         return column.words
@@ -119,7 +121,7 @@ def _respell_numbers(column: Column, decimal: str | None, usual: UsualMark, note
     return [spellings.get(word, word) for word in column.words]
 
 
-def _has_no_rival(column: Column) -> bool:
+def _has_no_rival(column: RawColumn) -> bool:
     """With thousands points, 1.250 would stand among plain hundreds; alone it is taken as written."""
     return not any(word.isdecimal() and len(word) == 3 for word in column.words)
 

@@ -16,11 +16,11 @@ from typing import IO, Any
 import numpy as np
 
 from sigcat._reading import problems, sheet_xml
+from sigcat._reading.cell_types import cell_text
 from sigcat._reading.grid import Grid, Merge, distinct, trimmed
 from sigcat._reading.problems import InputError, Note, check_shape, listed, long_cell, quoted
 from sigcat._reading.sheet_choice import Sheet, choose_sheet
 from sigcat._reading.source import DAMAGE
-from sigcat._reading.typed import cell_text
 
 _ODS_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
 _ODS_ROWS, _ODS_COLUMNS = 2**20, 2**14

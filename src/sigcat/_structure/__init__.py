@@ -1,13 +1,13 @@
 """Groups or a gradient, what a gradient is made of, and which divisions replicate."""
 
 from sigcat._structure import bounds
+from sigcat._structure.description import described
 from sigcat._structure.divisions import Divisions
 from sigcat._structure.placer import Placed, Placer, placed_by_k
 from sigcat._structure.row_map import map_rows
 from sigcat._structure.sample import draw_sample, in_ranges
 from sigcat._structure.shape import Shape, judge_shape
 from sigcat._structure.stability import Stability, fixed_generator, stability_of
-from sigcat._structure.summary import described
 from sigcat._structure.traits import Answer, Dimension, ResponseStyle
 
 __all__ = [

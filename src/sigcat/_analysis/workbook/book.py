@@ -11,18 +11,18 @@ import pandas as pd
 from sigcat._analysis.workbook.long_sheets import with_rows
 from sigcat._text import for_workbook
 
-Style = Mapping[str, Any]
+Look = Mapping[str, Any]
 MOST_ROWS, MOST_COLUMNS = 2**20, 2**14
-TITLE: Style = {"bold": True, "font_size": 15, "font_color": "#17589e"}
-QUIET: Style = {"font_color": "#566170"}
-WRAPPED: Style = {"text_wrap": True}
-HEADER: Style = {"bold": True, "font_color": "#ffffff", "bg_color": "#17589e", "text_wrap": True}
-BAND: Style = {"bold": True, "bg_color": "#e8ecf1"}
-RIGHT: Style = {"align": "right"}
-PERCENT: Style = {"num_format": "0%"}
-WHOLE: Style = {"num_format": "#,##0"}
-DECIMAL: Style = {"num_format": "0.00"}
-_INDENTED: Style = {"align": "left", "indent": 1}
+TITLE: Look = {"bold": True, "font_size": 15, "font_color": "#17589e"}
+QUIET: Look = {"font_color": "#566170"}
+WRAPPED: Look = {"text_wrap": True}
+HEADER: Look = {"bold": True, "font_color": "#ffffff", "bg_color": "#17589e", "text_wrap": True}
+BAND: Look = {"bold": True, "bg_color": "#e8ecf1"}
+RIGHT: Look = {"align": "right"}
+PERCENT: Look = {"num_format": "0%"}
+WHOLE: Look = {"num_format": "#,##0"}
+DECIMAL: Look = {"num_format": "0.00"}
+_INDENTED: Look = {"align": "left", "indent": 1}
 _HEAD_ROWS = 4
 _MOST_WRAPPED_ROWS = 400
 _LINE_HEIGHT, _MOST_HEIGHT = 15, 409
@@ -36,7 +36,7 @@ class Formula(NamedTuple):
 
 class Cell(NamedTuple):
     value: Any
-    style: Style
+    style: Look
     span: int = 1
 
 
@@ -51,7 +51,7 @@ class Book:
         self._formats: dict[tuple[Any, ...], Any] = {}
         self._long: dict[int, pd.DataFrame] = {}
 
-    def format(self, style: Style) -> Any:
+    def format(self, style: Look) -> Any:
         if (key := tuple(style.items())) not in self._formats:
             self._formats[key] = self._workbook.add_format({"valign": "top", **style})
         return self._formats[key]
@@ -66,7 +66,7 @@ class Book:
         return sheet
 
     def table(
-        self, name: str, title: str, note: str, frame: pd.DataFrame, styles: Mapping[str, Style] | None = None
+        self, name: str, title: str, note: str, frame: pd.DataFrame, styles: Mapping[str, Look] | None = None
     ) -> None:
         """A sheet from a DataFrame. Fractions get two decimals, unless `styles` has their column."""
         if len(frame) > MOST_ROWS - _HEAD_ROWS or frame.shape[1] > MOST_COLUMNS:
@@ -158,7 +158,7 @@ def _n_lines(text: str, room: float) -> int:
     return n_lines
 
 
-def _usual_style(column: pd.Series) -> Style:
+def _usual_style(column: pd.Series) -> Look:
     return {"f": DECIMAL, "i": RIGHT, "u": RIGHT, "b": RIGHT}.get(column.dtype.kind, {**WRAPPED, **_INDENTED})
 
 

@@ -24,7 +24,7 @@ from sigcat._analysis.workbook.book import (
     WRAPPED,
     Book,
     Cell,
-    Style,
+    Look,
 )
 from sigcat._analysis.workbook.typing_sheet import add_typing_sheets
 from sigcat._preparing import Role
@@ -35,7 +35,7 @@ _MOST_CELLS, _MOST_CELLS_OF_PEOPLE = 200_000, 2_000_000
 _ABOVE, _BELOW = np.array([120, 175, 230]), np.array([245, 175, 110])
 _SHADES = 5
 _MARKS = {1: '" ▲"', -1: '" ▼"'}
-_LINED: Style = {"top": 1, "top_color": "#b8c0cc"}
+_LINED: Look = {"top": 1, "top_color": "#b8c0cc"}
 
 
 def render_workbook(findings: Findings) -> bytes:
@@ -160,7 +160,7 @@ def _add_crosstabs(book: Book, findings: Findings, name: str, note: str, tables:
         sheet.add([Cell(title, {**BAND, **WRAPPED}, k + 2), *[Cell(None, BAND)] * k])
         for line in table.lines:
             sheet.add(_cells_of(line))
-        base: Style = {**WHOLE, **QUIET, "align": "center"}
+        base: Look = {**WHOLE, **QUIET, "align": "center"}
         sheet.add(
             [
                 Cell("People who answered", QUIET),
@@ -173,7 +173,7 @@ def _add_crosstabs(book: Book, findings: Findings, name: str, note: str, tables:
 
 def _cells_of(line: Line) -> list[Cell]:
     number = "0%" if line.decimals is None else f"#,##0.{'0' * line.decimals}".rstrip(".")
-    look: Style = {"align": "center"} if line.decimals is None else {"align": "center", "bold": True}
+    look: Look = {"align": "center"} if line.decimals is None else {"align": "center", "bold": True}
     cells = [
         Cell(line.label, {**WRAPPED, **look, "align": "left"}),
         Cell(line.total, {**look, "num_format": number}),
@@ -191,7 +191,7 @@ def _cells_of(line: Line) -> list[Cell]:
 
 
 @cache
-def _fill(step: int) -> Style:
+def _fill(step: int) -> Look:
     colour = 255 + ((_ABOVE if step > 0 else _BELOW) - 255) * abs(step) // _SHADES
     return {"bg_color": f"#{bytes(colour.tolist()).hex()}"} if step else {}
 

@@ -9,14 +9,14 @@ import pandas as pd
 from sigcat._analysis.findings import Findings
 from sigcat._analysis.phrasing import is_denial
 from sigcat._analysis.typing_tool import POINTS_PER_LOGIT
-from sigcat._analysis.workbook.book import PERCENT, QUIET, RIGHT, WRAPPED, Book, Cell, Formula, Style
+from sigcat._analysis.workbook.book import PERCENT, QUIET, RIGHT, WRAPPED, Book, Cell, Formula, Look
 from sigcat._reading import as_number
 
 _ENTRY_ROWS = 50
 _POINTS = "Typing points"
 _FIRST_ROW = 5  # of a sheet's table, as formulas count
 _FIRST_POINTS = 5  # the column of the first cluster's points, from 0
-_ENTRY: Style = {"bg_color": "#fff8e1", "border": 1, "border_color": "#d9dee5"}
+_ENTRY: Look = {"bg_color": "#fff8e1", "border": 1, "border_color": "#d9dee5"}
 _HUGE = 1e300
 
 
@@ -141,7 +141,7 @@ def _add_entry_sheet(book: Book, findings: Findings, questions: list[_Question],
     n_unknown = "+".join(
         f"({line}={first + len(q.answers) - 1})" for line, q, first in placed if not q.takes_anything
     )
-    results: list[tuple[str, Style]] = [
+    results: list[tuple[str, Look]] = [
         (f"MATCH(MAX({sums}),{sums},0)", {"bold": True, "align": "center"}),
         (f"INDEX({names},{segment})", {}),
         (f"1/SUMPRODUCT(EXP(({sums}-MAX({sums}))/{POINTS_PER_LOGIT}))", {**PERCENT, "align": "center"}),

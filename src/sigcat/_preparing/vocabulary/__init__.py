@@ -16,7 +16,7 @@ def _phrases(text: str) -> frozenset[str]:
     return frozenset(folded(phrase.strip()) for phrase in text.split(",") if phrase.strip())
 
 
-class Scale:
+class ScaleWords:
     """Phrases with values. A phrase that ends in `*` is the start of a word."""
 
     def __init__(self, table: dict[str, str]) -> None:
@@ -45,7 +45,7 @@ def _load(name: str) -> SimpleNamespace:
     return SimpleNamespace(
         **{key: _phrases(text) for key, text in saved.get("phrases", {}).items()},
         **{key: {p.replace(" ", "") for p in _phrases(text)} for key, text in saved.get("names", {}).items()},
-        **{key: Scale(table) for key, table in saved.get("scales", {}).items()},
+        **{key: ScaleWords(table) for key, table in saved.get("scales", {}).items()},
         **patterns_of(saved.get("patterns", {})),
     )
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sigcat._reading.grid import Column, distinct, trimmed
+from sigcat._reading.grid import RawColumn, distinct, trimmed
 from sigcat._reading.problems import MAX_CELL_LENGTH, long_cell, quoted
 
 _NUMBERS = (float, int, np.number)
@@ -40,7 +40,7 @@ def _float_text(value: float) -> str:
     return f"{value:.15g}" if value == value else ""
 
 
-def typed_column(name: str, codes: np.ndarray, values: Sequence[Any], is_ordered: bool = False) -> Column:
+def typed_column(name: str, codes: np.ndarray, values: Sequence[Any], is_ordered: bool = False) -> RawColumn:
     """The column whose row i holds `values[codes[i]]`, or nothing where the code is -1."""
     types = set(map(type, values))
     if types in ({int}, {float}, set()):
@@ -54,10 +54,10 @@ def typed_column(name: str, codes: np.ndarray, values: Sequence[Any], is_ordered
         exact = frozenset(compress(texts, is_exact) if is_ordered or types != {str} else ())
     renumbered, words = distinct([*texts, ""])
     order = tuple(words) if is_ordered else ()
-    return Column(trimmed(name), renumbered[codes], words, exact, order=order).take(slice(None))
+    return RawColumn(trimmed(name), renumbered[codes], words, exact, order=order).take(slice(None))
 
 
-def series_column(name: str, series: pd.Series) -> Column:
+def series_column(name: str, series: pd.Series) -> RawColumn:
     if isinstance(series.dtype, pd.CategoricalDtype):
         categories = _values(series.cat.categories)
         return typed_column(name, series.cat.codes.to_numpy(), categories, bool(series.cat.ordered))
