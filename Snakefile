@@ -9,7 +9,7 @@ min_version("9.0")
 
 CHECKOUT = Path(str(workflow.current_basedir))
 # Where this workflow is a module, the working directory's config.yaml belongs to the one that uses it.
-HAS_OWN_CONFIG = workflow.modifier.is_main_snakefile() and Path("config.yaml").is_file()
+HAS_OWN_CONFIG = workflow.modifier.base_snakefile is None and Path("config.yaml").is_file()
 
 
 configfile: "config.yaml" if HAS_OWN_CONFIG else CHECKOUT / "config.yaml"
