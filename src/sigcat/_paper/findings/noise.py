@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import betaincinv
 
 from sigcat._seeds import derive_seed
 
@@ -11,7 +11,10 @@ N_RESAMPLES = 1000
 
 def half_interval(standard_error: np.ndarray, n_runs: np.ndarray) -> np.ndarray:
     """Half the width of Student's 95% interval. NaN for a single run."""
-    return stats.t.ppf(0.975, np.asarray(n_runs, dtype=float) - 1) * standard_error
+    df = np.where(np.asarray(n_runs) > 1, np.asarray(n_runs) - 1, np.nan)
+    # Older SciPy's t.ppf is off in the tenth digit, which the tables print.
+    share = betaincinv(0.5, df / 2, 0.95)
+    return np.sqrt(df * share / (1 - share)) * standard_error
 
 
 def half_interval_over_sets(spreads: pd.Series, n_runs: pd.Series, other_runs: float = np.inf) -> float:
