@@ -31,6 +31,7 @@ def megabytes(process):
 def measure(python, folder):
     source = subprocess.check_output([python, "-I", "-c", "import sigcat; print(sigcat.__file__)"], text=True)
     snakefile = Path(source.strip()).parents[2] / "Snakefile"
+    shutil.copy(snakefile.with_name("config.yaml"), folder)  # Older checkouts look for it only there.
     command = [python, "-m", "snakemake", "--cores", "all", "--snakefile", snakefile, "--quiet", "all"]
     start, peak = time.perf_counter(), 0.0
     process = psutil.Popen(command, cwd=folder, env=os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"})
