@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import softmax
 
 from sigcat._encoding import (
     Table,
@@ -27,7 +26,7 @@ from sigcat._encoding import (
 )
 from sigcat._inference.evidence import KEstimate, best_of, evidence_scores, mixture_at, mixtures_up_to
 from sigcat._inference.significance import significance_test
-from sigcat._mixture import Columns, Fit, Scale, scales_of, summed_terms, with_numbers
+from sigcat._mixture import Columns, Fit, Scale, scales_of, with_numbers
 from sigcat._seeds import RandomState, master_seed
 from sigcat._structure import (
     Dimension,
@@ -242,13 +241,11 @@ def structure_of(
         return mixture_at(ranged, collapsed(ranged, k, survey_weights), k, seed, n_threads)
 
     with one_blas_thread():
-        sample = draw_sample(table, ranged, scales, style, fits[best.k], n_threads)
+        sample = draw_sample(table, ranged, scales, style, fits, best.k, n_threads)
         shape = Shape("none", "The answers are no more related than chance would make them.")
         if pvalue <= _ALPHA:
-            drawn = ranged.with_codes(ranged.codes[sample.rows])
-            guesses = {k: softmax(summed_terms(drawn, fit.terms), axis=1) for k, fit in fits.items()}
             sample = sample.unordered_if_better()
-            shape = judge_shape(sample, guesses)
+            shape = judge_shape(sample)
         of_rows = np.ones(table.n_rows) if survey_weights is None else survey_weights
         divisions = Divisions(ranged, sample, shape, fit_at, of_rows, n_threads)
         k = _number(divisions, best.k, k_max)

@@ -43,8 +43,9 @@ class Fitted(NamedTuple):
         return self.model.log_likelihood - PRICE * self.model.n_parameters
 
 
-def fit(starts: Starts, start: LatentModel) -> Fitted:
-    return Fitted(*ascended(starts.data, start, RIDGE, _STOPPING, n_threads=starts.n_threads))
+def fit(starts: Starts, start: LatentModel, weights: np.ndarray | None = None) -> Fitted:
+    data = starts.data if weights is None else starts.data._replace(weights=weights)
+    return Fitted(*ascended(data, start, RIDGE, _STOPPING, n_threads=starts.n_threads))
 
 
 def with_traits(starts: Starts, level_may_be_content: bool) -> tuple[Fitted, LatentModel]:

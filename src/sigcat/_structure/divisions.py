@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sigcat._encoding import Table, WeightedRows
-from sigcat._mixture import Fit, LatentModel, Starts, Stopping, ascended, iterate
+from sigcat._mixture import Fit, LatentModel, Stopping, ascended, iterate
 from sigcat._searches import ScoreTable, best_labels, kmeans, local_optima, weighed
 from sigcat._structure import bounds
 from sigcat._structure.choice import RIDGE, fit
@@ -185,9 +185,7 @@ class Divisions:
         """These refits may start from the groups themselves, which flatters them a little."""
         data = self.sample.starts.data._replace(weights=self.weights)
         if self.shape.classes is not None:
-            model, memberships, _ = fit(
-                Starts(self.sample.starts.layout, data, self.n_threads), self.shape.classes.model
-            )
+            model, memberships, _ = fit(self.sample.starts, self.shape.classes.model, self.weights)
 
             def refit(number: int) -> np.ndarray:
                 classes = self._refitted(self.sample, model, number).posterior(data, "rough").classes

@@ -27,7 +27,8 @@ class Sample:
     rows: np.ndarray  # where they stand in the table
     starts: Starts  # with their layout and responses
     with_repeats: Starts | None  # if some questions were left out for repeating others
-    guess: np.ndarray  # the memberships of the plain mixture that has the most evidence
+    guesses: dict[int, np.ndarray]  # the memberships of the plain mixture at each K
+    best_k: int  # that of the one with the most evidence
     has_straight_lines: bool
     level_may_be_content: bool
 
@@ -45,8 +46,8 @@ class Sample:
 
     @cached_property
     def classes(self) -> Fitted:
-        """Those of the guess, with no traits or styles."""
-        return classes_alone(self.starts, self.guess)
+        """Those of the best guess, with no traits or styles."""
+        return classes_alone(self.starts, self.guesses[self.best_k])
 
     @cached_property
     def whole(self) -> "Sample":
@@ -60,7 +61,7 @@ class Sample:
 
         So the order goes if the classes, without it, account for everything and fit better than it allows.
         """
-        if self.guess.shape[1] == 1 or not any(len(one.steps) > 2 for one in self.starts.layout.columns):
+        if self.best_k == 1 or not any(len(one.steps) > 2 for one in self.starts.layout.columns):
             return self
         with_repeats = self.with_repeats and _unordered(self.with_repeats)
         other = replace(self, starts=_unordered(self.starts), with_repeats=with_repeats)
@@ -136,12 +137,18 @@ class Vocabulary(NamedTuple):
 
 
 def draw_sample(
-    table: Table, ranged: Table, scales: Sequence[Scale], style: bool | str, fit: Fit, n_threads: int
+    table: Table,
+    ranged: Table,
+    scales: Sequence[Scale],
+    style: bool | str,
+    fits: dict[int, Fit],
+    best_k: int,
+    n_threads: int,
 ) -> Sample:
-    """`fit`, of the table `in_ranges`, tells which columns matter most."""
+    """`fits` are of the table `in_ranges`. The best tells which columns matter most."""
     rows = fixed_generator("rows").permutation(table.n_rows)[:_MOST_ROWS]
     ranged = ranged.with_codes(ranged.codes[rows])
-    vocabulary = used, rare = Vocabulary.of(ranged, _information(ranged, fit))
+    vocabulary = used, rare = Vocabulary.of(ranged, _information(ranged, fits[best_k]))
     is_clean, repeats, straight = np.ones(len(rows), bool), used[:0], np.zeros(1, bool)
     if len(used) > 1:
         values = ((place, *line) for place in used for line in enumerate(ranged.categories[place]))
@@ -155,8 +162,10 @@ def draw_sample(
     clean = table.with_codes(table.codes[rows[is_clean]])
     starts = vocabulary.laid_out(clean, scales, np.setdiff1d(used, repeats), bool(style), n_threads)
     whole = vocabulary.laid_out(clean, scales, used, bool(style), n_threads) if len(repeats) else None
-    guess = softmax(summed_terms(ranged, fit.terms)[is_clean], axis=1)
-    return Sample(rows[is_clean], starts, whole, guess, bool(straight.mean() > 0.01), style != "adjust")
+    guesses = {k: softmax(summed_terms(ranged, fit.terms)[is_clean], axis=1) for k, fit in fits.items()}
+    return Sample(
+        rows[is_clean], starts, whole, guesses, best_k, bool(straight.mean() > 0.01), style != "adjust"
+    )
 
 
 def _rare_values(table: Table, column: int) -> set[Any]:

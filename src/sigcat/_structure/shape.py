@@ -25,9 +25,8 @@ _GAPS = "People vary within each group, but there are gaps between the groups wh
 _ALIKE = "People in the same group answer alike but for chance, and few lie between the groups."
 
 
-def judge_shape(sample: Sample, guesses: dict[int, np.ndarray]) -> Shape:
-    """`guesses` are the memberships of the plain mixture at each K."""
-    best_k = sample.guess.shape[1]
+def judge_shape(sample: Sample) -> Shape:
+    guesses, best_k = sample.guesses, sample.best_k
     n_rows, is_short = len(sample.rows), sample.n_questions < bounds.QUESTIONS_FOR_CLASSES
     if sample.n_questions < bounds.QUESTIONS_FOR_SHAPE or n_rows < bounds.ROWS_FOR_GROUPS:
         lacking = "rows" if sample.n_questions >= bounds.QUESTIONS_FOR_SHAPE else "different questions"
